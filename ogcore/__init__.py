@@ -1,0 +1,1 @@
+"""Rigorous interval enclosures by occurrence grouping."""

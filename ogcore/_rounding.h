@@ -1,0 +1,85 @@
+/* The one owner of the floating-point mode.
+ *
+ * Kernels round upward, with subnormals honoured and traps masked. Each og_enter_* saves the caller's whole
+ * state, and the matching og_leave* puts it back.
+ *
+ * Compilers move arithmetic across a mode change (GCC bug 34678). The barriers here stop that for anything read
+ * from or written to memory. A value that lives in a register must also pass through og_pin() of _lanes.h, once
+ * after entering and once before leaving.
+ */
+#ifndef OG_ROUNDING_H
+#define OG_ROUNDING_H
+
+#include <fenv.h>
+#include <float.h>
+
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "ogcore cannot be rigorous under -ffast-math or -ffinite-math-only"
+#endif
+#if defined(FLT_EVAL_METHOD) && FLT_EVAL_METHOD == 2
+#error "ogcore needs doubles evaluated as doubles: on 32-bit x86, add -msse2 -mfpmath=sse"
+#endif
+
+#if defined(__GNUC__) && defined(__x86_64__) && !OG_PORTABLE
+#define OG_X86 1
+#else
+#define OG_X86 0
+#endif
+
+#ifdef __GNUC__
+#define OG_BARRIER() __asm__ volatile("" ::: "memory")
+#else
+#include <intrin.h>
+#define OG_BARRIER() _ReadWriteBarrier()
+#endif
+
+typedef fenv_t og_mode;
+
+/* fesetround alone would leave flush-to-zero as it is; the default environment clears it. */
+static inline void og_enter_nearest(og_mode *saved) {
+    OG_BARRIER();
+    fegetenv(saved);
+    fesetenv(FE_DFL_ENV);
+    OG_BARRIER();
+}
+
+static inline void og_enter_upward(og_mode *saved) {
+    og_enter_nearest(saved);
+    fesetround(FE_UPWARD);
+    OG_BARRIER();
+}
+
+static inline void og_leave(const og_mode *saved) {
+    OG_BARRIER();
+    fesetenv(saved);
+    OG_BARRIER();
+}
+
+/* The same for one short call. On x86-64 it writes MXCSR directly, which is all that SSE arithmetic reads. */
+#if OG_X86
+typedef unsigned og_quick_mode;
+
+static inline void og_leave_quick(const og_quick_mode *saved) {
+    __asm__ volatile("ldmxcsr %0" : : "m"(*saved) : "memory");
+}
+
+static inline void og_enter_quick(og_quick_mode *saved) {
+    __asm__ volatile("stmxcsr %0" : "=m"(*saved) : : "memory");
+    /* Upward, all traps masked. The six sticky flags are kept, since changing them is slow. */
+    og_quick_mode upward = (*saved & 0x3fu) | 0x5f80u;
+    og_leave_quick(&upward);
+}
+
+static inline int og_cpu_lanes(void) {
+    __builtin_cpu_init();
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) return 8;
+    return __builtin_cpu_supports("avx2") ? 4 : 1;
+}
+#else
+typedef og_mode og_quick_mode;
+#define og_enter_quick og_enter_upward
+#define og_leave_quick og_leave
+#define og_cpu_lanes() 1
+#endif
+
+#endif

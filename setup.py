@@ -1,0 +1,89 @@
+"""Compile every .pyx under ogcore/ with the flags that directed rounding needs.
+
+OGCORE_PORTABLE=1 selects plain C and <fenv.h> alone: no intrinsics and no vector modules.
+"""
+
+import os
+import sys
+import sysconfig
+from pathlib import Path
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+PORTABLE = os.environ.get("OGCORE_PORTABLE", "0") not in ("", "0")
+X86_64 = sysconfig.get_platform().endswith(("x86_64", "amd64"))
+MSVC = sysconfig.get_platform().startswith("win")
+JOBS = min(os.cpu_count() or 1, 8)
+
+# The two builds keep their objects apart, so that neither is mistaken for the other.
+BUILD = Path("build", "portable" if PORTABLE else "native")
+
+# The rounding mode changes at run time, and a fused multiply-add would round differently on each processor.
+FLAGS = (
+    ["/O2", "/fp:strict"]
+    if MSVC
+    else ["-O2", "-g0", "-fno-fast-math", "-frounding-math", "-ffp-contract=off", "-fno-math-errno"]
+)
+
+# Modules whose name ends so are compiled for that instruction set, and imported only where the CPU has it.
+VECTOR_FLAGS = {
+    "_avx2": ["-DOG_LANES=4", "-mavx2"],
+    "_avx512": ["-DOG_LANES=8", "-mavx512f", "-mavx512dq"],
+}
+
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "auto_pickle": False,
+    "binding": False,
+    "embedsignature": True,
+    "embedsignature.format": "clinic",
+}
+
+
+def extensions() -> list[Extension]:
+    found = []
+    headers = [path.as_posix() for path in sorted(Path("ogcore").rglob("*.h"))]
+    for source in sorted(Path("ogcore").rglob("*.pyx")):
+        vector = next((flags for suffix, flags in VECTOR_FLAGS.items() if source.stem.endswith(suffix)), [])
+        if vector and (PORTABLE or MSVC or not X86_64):
+            continue
+        found.append(
+            Extension(
+                ".".join(source.with_suffix("").parts),
+                [source.as_posix()],
+                depends=headers,
+                include_dirs=["ogcore", "ogcore/include", numpy.get_include()],
+                define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"), ("OG_PORTABLE", str(int(PORTABLE)))],
+            )
+        )
+        found[-1].extra_compile_args = FLAGS + vector
+    return found
+
+
+class BuildExtensions(build_ext):
+    """Translate the Cython only when compiling, so that an sdist holds no generated C."""
+
+    def run(self) -> None:
+        forks = sys.platform == "linux" and sys.version_info < (3, 14)  # a spawned worker would run this file again
+        translated = cythonize(
+            self.extensions, build_dir="build/c", compiler_directives=DIRECTIVES, nthreads=JOBS if forks else 0
+        )
+        sources = {extension.name: extension.sources for extension in translated}
+        for extension in self.extensions:
+            extension.sources = sources[extension.name]
+        self.parallel = self.parallel or JOBS
+        super().run()
+
+
+if __name__ == "__main__":
+    setup(
+        ext_modules=extensions(),
+        cmdclass={"build_ext": BuildExtensions},
+        options={"build": {"build_base": str(BUILD)}},
+    )
