@@ -1,0 +1,142 @@
+"""Boxes in any accepted form, checked and turned into float64 arrays with bounds rounded outward."""
+
+import difflib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ogcore._interval_type import Interval, first_invalid
+from ogcore._numbers import quoted
+from ogcore._rounding import default_mode
+
+Bounds = NDArray[np.float64]
+
+
+def as_interval(value: Any) -> Interval:
+    """An Interval from an Interval, a pair, a number or text."""
+    return value if type(value) is Interval else Interval(value)
+
+
+def as_box(box: Any, variables: Sequence[str]) -> Bounds:
+    """A new (n, 2) array from a mapping by name, or from a sequence or array in the order of `variables`."""
+    if isinstance(box, Mapping):
+        return _from_sides(_sides_by_name(box, variables), variables)
+    if isinstance(box, Sequence) and not isinstance(box, str | bytes | bytearray):
+        return _from_sides(box, variables)
+    if not hasattr(box, "__array__"):
+        raise TypeError(f"a box is a mapping from names to intervals, a sequence or an array, not {type(box).__name__}")
+    array = _as_array(box)
+    if array.ndim == 1 and len(array) == len(variables):
+        return _from_sides(list(array), variables)
+    if array.shape != (len(variables), 2):
+        raise ValueError(f"a box for {_listed(variables)} has shape ({len(variables)}, 2), not {array.shape}")
+    if array.dtype.kind in "OU":
+        return _from_sides(list(array), variables)
+    bounds = _round_outward(array)
+    if first_invalid(bounds) >= 0:
+        return _from_sides(list(array), variables)  # raises, with the name and the cause
+    return bounds.copy() if bounds is array else bounds
+
+
+def as_boxes(boxes: Any, variables: Sequence[str], first_row: int = 0) -> Bounds:
+    """An (N, n, 2) array: the caller's own if it is C-contiguous float64. Messages count rows from `first_row`."""
+    # A list never goes through np.array, which would round a large int to the nearest double.
+    if isinstance(boxes, Sequence) and not isinstance(boxes, str | bytes | bytearray):
+        return _from_rows(boxes, variables, first_row)
+    if not hasattr(boxes, "__array__"):
+        raise TypeError(f"boxes must be an (N, n, 2) array or a sequence of boxes, not {type(boxes).__name__}")
+    array = _as_array(boxes)
+    if array.dtype.kind in "OU" and array.ndim > 0:
+        return _from_rows(list(array), variables, first_row)
+    if array.shape[1:] != (len(variables), 2):
+        raise ValueError(f"boxes for {_listed(variables)} have shape (N, {len(variables)}, 2), not {array.shape}")
+    bounds = _round_outward(array)
+    if (side := first_invalid(bounds)) >= 0:
+        row = side // len(variables)
+        _from_rows([array[row]], variables, first_row + row)  # raises, with the place and the cause
+    return bounds
+
+
+def _as_array(value: Any) -> NDArray[Any]:
+    if hasattr(value, "mask") and np.ma.is_masked(value):
+        raise ValueError("a box cannot have masked bounds")
+    array = np.asarray(value)
+    if array.dtype.kind not in "biufOU":
+        raise TypeError(f"bounds must be real numbers, not {array.dtype}")
+    return array
+
+
+def _round_outward(array: NDArray[Any]) -> Bounds:
+    """Pairs that are no interval stay so, even where rounding would have made them one."""
+    if array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned:
+        return array
+    with default_mode(), np.errstate(all="ignore"):
+        bounds = array.astype(np.float64, order="C")
+        if array.dtype.itemsize < 8 or (array.dtype.kind == "f" and array.dtype.itemsize == 8):
+            return bounds
+        if array.dtype.kind == "f":
+            too_high, too_low = bounds > array, bounds < array
+        else:  # NumPy would compare a double with a 64-bit integer as two doubles
+            large = np.abs(bounds) >= 2.0**53
+            too_high, too_low = np.zeros_like(large), np.zeros_like(large)
+            near, exact = bounds[large].astype(object), array[large].astype(object)
+            too_high[large], too_low[large] = near > exact, near < exact
+        lo, hi = bounds[..., 0], bounds[..., 1]
+        np.nextafter(lo, -np.inf, out=lo, where=too_high[..., 0])
+        np.nextafter(hi, np.inf, out=hi, where=too_low[..., 1])
+        lo[array[..., 0] > array[..., 1]] = np.nan
+        return bounds
+
+
+def _from_rows(rows: Sequence[Any], variables: Sequence[str], first_row: int) -> Bounds:
+    bounds = np.empty((len(rows), len(variables), 2))
+    for i, row in enumerate(rows):
+        try:
+            bounds[i] = as_box(row, variables)
+        except (TypeError, ValueError) as error:
+            raise _placed(error, f"row {first_row + i}") from None
+    return bounds
+
+
+def _from_sides(sides: Sequence[Any], variables: Sequence[str]) -> Bounds:
+    if len(sides) != len(variables):
+        hint = "; for one interval, write [(lo, hi)]" if (len(variables), len(sides)) == (1, 2) else ""
+        raise ValueError(f"a box for {_listed(variables)} has length {len(variables)}, not {len(sides)}{hint}")
+    ends: list[float] = []
+    for name, side in zip(variables, sides, strict=True):
+        try:
+            interval = as_interval(side)
+        except (TypeError, ValueError) as error:
+            raise _placed(error, f"variable {name!r}") from None
+        if interval.is_empty:
+            raise ValueError(f"variable {name!r}: the interval is empty")
+        ends += interval.lo, interval.hi
+    return np.array(ends, np.float64).reshape(-1, 2)
+
+
+def _sides_by_name(box: Mapping[Any, Any], variables: Sequence[str]) -> list[Any]:
+    # An Expr that is a variable may stand for its name.
+    sides = {key.value if getattr(key, "op", None) == "variable" else key: side for key, side in box.items()}
+    if len(sides) != len(box):
+        raise ValueError("the box gives a variable twice")
+    missing = [name for name in variables if name not in sides]
+    if len(sides) + len(missing) > len(variables):
+        known = set(variables)
+        unknown = next(key for key in sides if key not in known)
+        nearest = difflib.get_close_matches(str(unknown), missing[:1000], 1)
+        hint = f"did you mean {nearest[0]!r}?" if nearest else f"the box is for {_listed(variables)}"
+        raise ValueError(f"unknown variable {quoted(unknown)}: {hint}")
+    if missing:
+        raise ValueError(f"the box has no interval for {_listed(missing)}")
+    return [sides[name] for name in variables]
+
+
+def _placed(error: Exception, place: str) -> Exception:
+    return (TypeError if isinstance(error, TypeError) else ValueError)(f"{place}: {error}")
+
+
+def _listed(names: Sequence[str]) -> str:
+    shown = ", ".join(map(repr, names[:8])) or "no variables"
+    return shown if len(names) <= 8 else f"{shown} and {len(names) - 8} more"

@@ -1,0 +1,11 @@
+cimport cython
+
+from ogcore._lanes cimport ival
+
+
+@cython.final
+cdef class Interval:
+    cdef ival value
+
+
+cdef Interval wrap(ival x)
