@@ -1,0 +1,47 @@
+"""Walks over expressions. None is recursive: a sum of many terms is a tree thousands of levels deep."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ogcore._expr import Expr
+
+
+def postorder(*roots: Expr) -> list[Expr]:
+    """Every distinct node object once, operands before their users, from left to right."""
+    order: list[Expr] = []
+    seen: set[int] = set()
+    waiting: list[Expr] = []
+    # None stands below the operands of a waiting node, and comes up when they are all done.
+    stack: list[Expr | None] = list(reversed(roots))
+    while stack:
+        node = stack.pop()
+        if node is None:
+            order.append(waiting.pop())
+        elif id(node) not in seen:
+            seen.add(id(node))
+            if node.args:
+                waiting.append(node)
+                stack.append(None)
+                stack += node.args[::-1]
+            else:
+                order.append(node)
+    return order
+
+
+def variable_names(roots: Iterable[Expr]) -> set[str]:
+    """The names of the variables that occur in any of the expressions."""
+    names: set[str] = set()
+    seen: set[int] = set()
+    stack = list(roots)
+    while stack:
+        node = stack.pop()
+        if node.args:
+            if id(node) not in seen:
+                seen.add(id(node))
+                stack += node.args
+        elif node.op == "variable":
+            names.add(node.value)
+    return names
