@@ -1,0 +1,63 @@
+# The exponential.
+
+ctypedef struct ExpParts:  # side * exp(a + b) <= 2^exponent * (head + tail)
+    Ends exponent
+    Ends head
+    Ends tail
+
+
+cdef inline ExpParts exp_parts(Ends a, Ends b, Ends side) noexcept nogil:
+    """For |a| <= 1100 and |b| <= 2^-23 * |a|."""
+    # With L = log(2) / 64 and k = 64 * exponent + j, exp(a + b) = 2^exponent * 2^(j/64) * exp(a + b - k * L).
+    #
+    # EXP_STEP[0] is L to a multiple of 2^-41, and |k| < 2^17, so their product is exact. So is its difference from a:
+    # unless k is 0, that is a multiple of 2^-60 below 2^-7. As |b| < 2^-28.8 * |k| then, r is within u|r| + 2^-80 |k|
+    # of a + b - k * L, and |r| < 0.0056.
+    cdef Ends k = ends_nearest(a * EXP_STEPS_PER_UNIT)
+    cdef Ends r = (a - k * EXP_STEP[0]) + (b - k * EXP_STEP[1])
+    cdef Ends growth = r + (r * r) * series_5(EXP_SERIES, r)
+
+    # The errors, in units of u|r| * power:
+    #     1.01  that of r
+    #     0.05  the series error, 7u, and two products, all times |r|
+    #     1.01  the sum in `growth`
+    #     0.51  leaving out EXP_TAILS[j] * growth, which is 0 if k is 0
+    # The term in k covers those of r and of the table, and any underflow unless k is 0. If k is 0, an underflow
+    # matters only for |r| < 2^-1000, where the product in `growth` is off by less than eta. That is one more unit for
+    # a normal r. For a subnormal r the sums are exact, and `error` is at least eta.
+    cdef Ends power = ends_lookup(EXP_HEADS, k, 64)
+    cdef Ends error = ends_abs(r) * (power * (3.25 * UNIT_ERROR)) + ends_abs(k) * two_to(-78)
+    cdef ExpParts parts
+    parts.exponent = (k - ends_modulo(k, 64)) * 0.015625
+    parts.head = side * power
+    parts.tail = parts.head * growth + (side * ends_lookup(EXP_TAILS, k, 64) + error)
+    return parts
+
+
+cdef inline Ends exp_joined(ExpParts parts) noexcept nogil:
+    # The first scaling is exact. The second rounds upward, to a subnormal, to inf or to the most negative double.
+    cdef Ends half = ends_ceil(0.5 * parts.exponent)
+    return ((parts.head + parts.tail) * ends_two_to(half)) * ends_two_to(parts.exponent - half)
+
+
+cdef inline Ends exp_above(Ends a, Ends side) noexcept nogil:
+    # From 1100 on in size, the result is outside the range of doubles, so its bounds stay the same.
+    return exp_joined(exp_parts(ends_clamp(a, 1100.0), ends(0.0), side))
+
+
+cdef Ends half_exp_above(Ends a, Ends side) noexcept nogil:
+    """For exp(a) / 2, which overflows later than exp(a)."""
+    cdef ExpParts parts = exp_parts(ends_clamp(a, 1100.0), ends(0.0), side)
+    parts.exponent = parts.exponent - 1.0
+    return exp_joined(parts)
+
+
+cdef Ends expm1_above(Ends a, Ends side) noexcept nogil:
+    """For exp(a) - 1 and 2^-27 <= a <= 64. The difference is exact wherever it cancels."""
+    cdef ExpParts parts = exp_parts(a, ends(0.0), side)
+    cdef Ends scale = ends_two_to(parts.exponent)
+    return (parts.head * scale - side) + parts.tail * scale
+
+
+cdef ival exp(ival x) noexcept nogil:
+    return unless_empty(ends_map(exp_above, end_points(x), one()), x, x)

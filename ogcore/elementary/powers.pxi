@@ -1,0 +1,131 @@
+# Powers and roots.
+
+ctypedef struct LongLog:  # head + tail is a logarithm to 2^-64 of its size; head has 26 bits, |tail| < 2^-24.9 |head|
+    Ends head
+    Ends tail
+
+
+cdef LongLog long_log(Ends a) noexcept nogil:
+    """For 0 <= a <= inf. The logarithms of 0 and inf are given as -2^400 and 2^400."""
+    # log(1 + r) = r - leading^2 / 2 + small terms, and that square is exact. In `tail`, the first difference and the
+    # first sum are exact: they are multiples of 2^-60 below 2^-7, or else parts.head is 0 and they cancel.
+    #
+    # In units of u|r|^3, the series error is 0.7, three products add 1.01 and three sums 1.01. That is below
+    # 2^-65.2 |r|, or 2^-64.2 of the logarithm. Every other error is below 2^-74 of it.
+    cdef LogParts parts = log_parts(a, 0.0)
+    cdef Ends r = parts.r, leading = ends_leading(parts.r)
+    cdef Ends square = -0.5 * (leading * leading)
+    cdef Ends small = (r * r * r) * series_7(LOG_SERIES + 1, r) + (parts.tail - 0.5 * ((r - leading) * (r + leading)))
+    cdef Ends head = ends_leading(parts.head + (r + (square + small)))
+    cdef LongLog result
+    result.tail = (((parts.head - head) + r) + square) + small
+    head = ends_if_equal(a, ends(0.0), ends(-two_to(400)), head)
+    result.head = ends_if_equal(a, ends(INFINITY), ends(two_to(400)), head)
+    return result
+
+
+cdef Ends power_above(LongLog logarithm, Ends y, Ends side) noexcept nogil:
+    """For a^y, given the logarithm of a. It takes limits at 0 and inf, with a^0 = 1^y = 1."""
+    # A logarithm that is not 0 is at least 2^-53 in size. So from |y| = 2^100 on, the power is outside the range of
+    # doubles, and up to |y| = 2^-200 it is so too, or lies between 1 and the next double. Moving |y| to those limits
+    # changes no bound, and then nothing overflows or underflows.
+    cdef Ends size = ends_min(ends_abs(y), ends(two_to(100)))
+    y = ends_sign(y) * ends_max(size, ends_min(size * two_to(900), ends(two_to(-200))))
+
+    # `product` is exact. `rest` is below 2^-23.9 of it, so its roundings add 2^-73 to the logarithm's 2^-64.
+    # The clamps act only where the power is far outside the range of doubles.
+    cdef Ends leading = ends_leading(y)
+    cdef Ends product = leading * logarithm.head
+    cdef Ends rest = (y - leading) * logarithm.head + y * logarithm.tail + side * ends_abs(product) * two_to(-63)
+    return exp_joined(exp_parts(ends_clamp(product, 1100.0), ends_clamp(rest, two_to(-13)), side))
+
+
+cdef ival real_power(ival x, ival y) noexcept nogil:
+    # The extremes lie at corners. At each end of x, the sign of the logarithm tells which end of y gives which.
+    cdef ival base = intersect(x, nonnegative())
+    cdef ival highest = base, lowest = base
+    cdef LongLog logarithm
+    cdef Ends least, most
+    cdef int i
+    for i in range(ENDS_PASSES):
+        logarithm = long_log(ends_of(end_points(base), i))
+        least, most = ends_of(both(lower(y)), i), ends_of(both(upper(y)), i)
+        ends_put(&highest, i, power_above(logarithm, ends_if_less(logarithm.head, ends(0.0), least, most), ends(1.0)))
+        ends_put(&lowest, i, power_above(logarithm, ends_if_less(logarithm.head, ends(0.0), most, least), ends(-1.0)))
+    cdef ival result = pair(magnitude(lowest), magnitude(highest))
+    result = choose(is_nonpositive(base), choose(is_nonpositive(y), empty(), zero()), result)
+    return unless_empty(result, base, y)
+
+
+cdef Ends multiplied_power_above(Ends a, long long n) noexcept nogil:
+    """For sign(a) * |a|^n and n >= 1. Exact if that is a double, but otherwise off by up to n roundings."""
+    # Every product keeps the sign of a, so all round the same way.
+    cdef Ends result = a
+    n -= 1
+    while n:
+        if n & 1:
+            result = result * ends_abs(a)
+        a = a * ends_abs(a)
+        n >>= 1
+    return result
+
+
+cdef ival integer_power(ival x, double n) noexcept nogil:
+    if n == 0:
+        return unless_empty(one(), x, x)
+    if 1 <= n <= 8:
+        return small_power(x, <int>n)
+
+    # From here on the power is the odd function sign(t) * |t|^n of `base`.
+    cdef long long count = <long long>(n if n > 0 else -n)
+    cdef ival base = x if count & 1 else absolute(x)
+    cdef ival factor = base if n > 0 else recip(base)
+    if count <= 4:
+        return small_power(factor, <int>count)
+
+    # For n < 0 it falls on each side of its pole, so the ends trade places; an end at 0 gives inf, as it should.
+    # The logarithm gives a bound that is always close, and multiplying gives one that is exact where it can be.
+    cdef ival corners = base if n > 0 else flip_signs(swap(base))
+    cdef ival result = base
+    cdef Ends corner, close
+    cdef int i
+    for i in range(ENDS_PASSES):
+        corner = ends_of(corners, i)
+        close = power_above(long_log(ends_abs(corner)), ends(n), ends_sign(corner))
+        ends_put(&result, i, ends_min(close, multiplied_power_above(ends_of(factor, i), count)))
+    if n < 0:
+        result = choose(is_interior(zero(), base), entire(), result)
+    return unless_empty(result, factor, factor)
+
+
+cdef inline Ends root_above(Ends t, double n) noexcept nogil:
+    """For sign(t) * |t|^(1/n)."""
+    # side * log|t| / n <= quotient + rest, with harmless roundings only. For n < 2^27 the product with n is exact,
+    # which keeps the bound close however large the logarithm is.
+    cdef Ends side = ends_sign(t), size = ends_abs(t)
+    cdef LogParts parts = log_parts(size, 0.0)
+    cdef Ends head = side * parts.head, tail = log_rest_above(parts, side)
+    cdef Ends quotient = ends_leading((head + tail) * (1.0 / n))
+    cdef Ends rest = ((head + quotient * -n) + tail) / ends(n)
+    cdef Ends root = exp_joined(exp_parts(side * quotient, side * rest, side))
+
+    # An exact root has few bits. If such a number lies just below the bound, its power may prove it a bound too.
+    cdef Ends short_root = ends_leading(root * (1.0 + two_to(-40))), proved
+    cdef Ends gap = ends_abs(root - short_root), near = ends_abs(root) * two_to(-48)
+    if rarely(ends_any_less(gap, near)):
+        proved = ends_if_less(-multiplied_power_above(-short_root, <long long>n), t, root, ends_min(short_root, root))
+        root = ends_if_less(gap, near, proved, root)
+    return ends_if_equal(size, ends(0.0), t, ends_if_less(size, ends(INFINITY), root, t))
+
+
+cdef ival nth_root(ival x, double n) noexcept nogil:
+    if n == 2:
+        return square_root(x)
+    if n == 4:
+        return square_root(square_root(x))
+    cdef ival base = x if <long long>n & 1 else intersect(x, nonnegative())
+    cdef ival result = base
+    cdef int i
+    for i in range(ENDS_PASSES):
+        ends_put(&result, i, root_above(ends_of(base, i), n))
+    return result
