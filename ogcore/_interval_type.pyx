@@ -16,8 +16,10 @@ from libc.string cimport memcpy
 
 from ogcore._interval cimport (
     absolute, add, constant, div, empty, entire, hull, intersect, is_bounded, is_empty, is_point, is_subset, ival,
-    lower, magnitude, midpoint, mul, neg, pin, point, sub, upper, width,
+    lower, midpoint, mul, neg, pin, point, sub, upper, width,
 )
+from ogcore._opcodes cimport OP_EVEN_POWER, OP_ODD_POWER, OP_POW
+from ogcore._operations cimport evaluate
 from ogcore._rounding cimport Mode, QuickMode, enter_nearest, enter_quick, leave, leave_quick
 
 import operator
@@ -29,6 +31,7 @@ from functools import partial
 import numpy as np
 
 from ogcore._numbers import enclose_bounds, is_number, parity, read_interval
+from ogcore._operations import OPCODES
 from ogcore._printing import interval_repr, interval_text
 from ogcore._rounding import default_mode
 
@@ -122,6 +125,13 @@ cdef class Interval:
     def __or__(left, right):
         return binary(hull, left, right)
 
+    def __pow__(base, exponent, modulus):
+        cdef ival x, y
+        if modulus is not None or not (coerce(base, &x) and coerce(exponent, &y)):
+            return NotImplemented
+        odd = None if type(exponent) is Interval else exponent & 1 if type(exponent) is int else parity(exponent)
+        return evaluated(OP_POW if odd is None else OP_ODD_POWER if odd else OP_EVEN_POWER, x, y)
+
     def __neg__(self):
         return wrap(neg(self.value))
 
@@ -198,6 +208,12 @@ cdef Interval wrap(ival x):
     return result
 
 
+def apply(str name, x, y=None):
+    """The operation `name` of OPCODES on one or two intervals, numbers or texts."""
+    cdef ival first = from_value(x).value
+    return evaluated(OPCODES[name], first, first if y is None else from_value(y).value)
+
+
 def first_invalid(bounds):
     """The index of the first (lo, hi) that is no interval in an aligned, C-contiguous float64 array, or -1."""
     cdef Py_buffer view
@@ -238,6 +254,14 @@ cdef inline object binary(Operation operation, left, right):
     if coerce(left, &x) and coerce(right, &y):
         return wrap(run(operation, x, y))
     return NotImplemented
+
+
+cdef Interval evaluated(int op, ival x, ival y):
+    cdef QuickMode saved
+    enter_quick(&saved)
+    x = pin(evaluate(op, pin(x), pin(y)))
+    leave_quick(&saved)
+    return wrap(x)
 
 
 cdef ival width_of(ival x, ival _unused) noexcept nogil:
@@ -376,3 +400,7 @@ cdef dict UFUNCS = {
     np.square: partial(pow, exp=2),
     np.reciprocal: partial(operator.truediv, 1),
 }
+for _name in "sqrt exp log sin cos tan sinh cosh tanh minimum maximum sign floor ceil".split():
+    UFUNCS[getattr(np, _name)] = partial(apply, _name)
+for _name in "sin cos tan tan2 sinh cosh tanh".split():
+    UFUNCS[getattr(np, "arc" + _name)] = partial(apply, "a" + _name)
