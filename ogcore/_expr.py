@@ -184,11 +184,16 @@ def variables(names: str | Iterable[str]) -> Any:
     >>> t = variables("t")
     >>> u = variables(f"u{i}" for i in range(10))
     """
-    listed = re.findall(r"(?:[^\s,(]|\([^()]*\)|\()+", names) if isinstance(names, str) else list(names)
+    listed = split_names(names) if isinstance(names, str) else list(names)
     if isinstance(names, str) and not listed:
         raise ValueError('no variable is named: write, for example, variables("x y")')
     made = tuple(map(variable, listed))
     return made[0] if isinstance(names, str) and len(made) == 1 else made
+
+
+def split_names(text: str) -> list[str]:
+    """Names between spaces or commas. The comma of a component such as A(1,2) is part of its name."""
+    return re.findall(r"(?:\([^()]*\)|[^\s,])+", text)
 
 
 def variable(name: str) -> Expr:

@@ -1,0 +1,19 @@
+"""The limits on input. They lie well above real files, and keep reading within seconds and 2 GB. See docs/input.md."""
+
+# Bytes of a file, or characters of a formula.
+SIZE = 20_000_000
+# Names, numbers and signs in the text.
+TOKENS = 12_000_000
+# Brackets inside one another; loops inside one another.
+NESTING = 10_000
+# Operators that wait for their right operand, as in a tower of powers or a run of signs.
+WAITING_OPERATORS = 100_000
+# Of one number. Every double can be written out in full within both.
+DIGITS = 2_000
+EXPONENT = 1_100
+# Scalar variables, each component counting as one.
+VARIABLES = 1_000_000
+# What is added to the text: tokens read again by loops and sums, and operations made by calls, diff and vectors.
+EXPANSION = 6_000_000
+# The part of that which one function definition may take.
+FUNCTION_EXPANSION = 500_000

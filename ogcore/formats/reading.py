@@ -1,0 +1,45 @@
+"""The conditions under which text is read."""
+
+import gc
+import sys
+import warnings
+from collections.abc import Callable
+from typing import TypeVar
+
+from ogcore._errors import ParseError
+from ogcore._rounding import default_mode
+
+T = TypeVar("T")
+
+LARGE = 100_000
+
+
+def guarded(read: Callable[[], tuple[T, list[str]]], name: str, pause_collector: bool) -> T:
+    """Call `read` in the default rounding mode, and then give its warnings.
+
+    Expressions have no cycles, so the garbage collector finds nothing in them, but it doubles the time to build many.
+    """
+    paused = pause_collector and gc.isenabled()
+    if paused:
+        gc.disable()
+    try:
+        with default_mode():
+            result, doubts = read()
+    except MemoryError:
+        pass  # the traceback holds what was built until this block is left
+    else:
+        for doubt in doubts:
+            warnings.warn(doubt, UserWarning, stacklevel=_first_level_outside())
+        return result
+    finally:
+        if paused:
+            gc.enable()
+    raise ParseError(f"{name} needs more memory than the limit of this process allows")
+
+
+def _first_level_outside() -> int:
+    """The stack level, seen from the caller, of the user's own code."""
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("ogcore."):
+        level, frame = level + 1, frame.f_back
+    return level
