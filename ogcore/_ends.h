@@ -22,7 +22,6 @@ typedef __m128d og_ends;
 #define og_ends_max _mm_max_pd
 #define og_ends_min _mm_min_pd
 #define og_ends_sqrt _mm_sqrt_pd
-#define og_ends_abs(a) _mm_andnot_pd(_mm_set1_pd(-0.0), a)
 #define og_ends_if_less(a, b, x, y) og_blend(_mm_cmplt_pd(a, b), x, y)
 #define og_ends_if_equal(a, b, x, y) og_blend(_mm_cmpeq_pd(a, b), x, y)
 #define og_ends_any_less(a, b) _mm_movemask_pd(_mm_cmplt_pd(a, b))
@@ -35,7 +34,6 @@ typedef og_real og_ends;
 #define og_ends_max og_max
 #define og_ends_min og_min
 #define og_ends_sqrt og_sqrt
-#define og_ends_abs og_abs
 #define og_ends_if_less(a, b, x, y) og_select(og_lt(a, b), x, y)
 #define og_ends_if_equal(a, b, x, y) og_select(og_eq(a, b), x, y)
 #define og_ends_any_less(a, b) og_any(og_lt(a, b))
@@ -50,6 +48,9 @@ typedef uint64_t og_ends_bits;
 OG_INLINE uint64_t og_bits_of(double a) { uint64_t bits; memcpy(&bits, &a, sizeof a); return bits; }
 #define og_ends_from og_double_of
 #endif
+
+/* Not fabs(): GCC turns fabs(-a * b) into fabs(a * b), which rounds the other way, even under -frounding-math. */
+OG_INLINE og_ends og_ends_abs(og_ends a) { return og_ends_from(og_bits_of(a) & 0x7fffffffffffffffu); }
 
 /* The doubles around this one are the integers, and the low bits of OG_INTEGERS + k are those of k. */
 #define OG_INTEGERS 0x1.8p52
