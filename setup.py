@@ -30,8 +30,8 @@ FLAGS = (
 
 # Modules whose name ends so are compiled for that instruction set, and imported only where the CPU has it.
 VECTOR_FLAGS = {
-    "_avx2": ["-DOG_LANES=4", "-mavx2"],
-    "_avx512": ["-DOG_LANES=8", "-mavx512f", "-mavx512dq"],
+    "_avx2": ["-DOG_LANES=4", "-Wno-unused-function", "-mavx2"],
+    "_avx512": ["-DOG_LANES=8", "-Wno-unused-function", "-mavx512f", "-mavx512dq"],
 }
 
 DIRECTIVES = {

@@ -150,4 +150,39 @@ OG_INLINE og_pair og_pin(og_pair x) {
 }
 #endif
 
+/* Transposing: lane i takes the two doubles at source + i*stride, and gives two to target + 2*i. */
+#if OG_LANES == 8
+OG_INLINE __m512d og_load_four(const double *p, size_t step) {
+    __m256d low = _mm256_loadu2_m128d(p + step, p), high = _mm256_loadu2_m128d(p + 3 * step, p + 2 * step);
+    return _mm512_insertf64x4(_mm512_castpd256_pd512(low), high, 1);
+}
+OG_INLINE og_pair og_load_rows(const double *source, size_t stride) {
+    __m512d even = og_load_four(source, 2 * stride), odd = og_load_four(source + stride, 2 * stride);
+    return og_make(_mm512_unpacklo_pd(even, odd), _mm512_unpackhi_pd(even, odd));
+}
+OG_INLINE void og_store_rows(double *target, og_pair x) {
+    _mm512_storeu_pd(target, _mm512_permutex2var_pd(x.first, _mm512_set_epi64(11, 3, 10, 2, 9, 1, 8, 0), x.second));
+    _mm512_storeu_pd(target + 8, _mm512_permutex2var_pd(x.first, _mm512_set_epi64(15, 7, 14, 6, 13, 5, 12, 4), x.second));
+}
+#elif OG_LANES == 4
+OG_INLINE og_pair og_load_rows(const double *source, size_t stride) {
+    __m256d even = _mm256_loadu2_m128d(source + 2 * stride, source);
+    __m256d odd = _mm256_loadu2_m128d(source + 3 * stride, source + stride);
+    return og_make(_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd));
+}
+OG_INLINE void og_store_rows(double *target, og_pair x) {
+    _mm256_storeu2_m128d(target + 4, target, _mm256_unpacklo_pd(x.first, x.second));
+    _mm256_storeu2_m128d(target + 6, target + 2, _mm256_unpackhi_pd(x.first, x.second));
+}
+#else
+OG_INLINE og_pair og_load_rows(const double *source, size_t stride) { return og_make(source[0], source[1]); }
+OG_INLINE void og_store_rows(double *target, og_pair x) { target[0] = og_first(x); target[1] = og_second(x); }
+#endif
+
+#ifdef __GNUC__
+#define og_prefetch __builtin_prefetch
+#else
+#define og_prefetch(address) ((void)0)
+#endif
+
 #endif

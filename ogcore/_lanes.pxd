@@ -1,7 +1,7 @@
 # The lane types of _lanes.h. A `real` is one double in most modules, and 4 or 8 in the vector ones.
 #
 # Code that runs in both never uses <, ==, `and`, `or` or `not` on a real or a mask: it calls lt(), no(), any_lane()
-# and their kin. A literal may be an operand of + - * /, and needs splat() anywhere else. A branch on any_lane() or
+# and their kin. A literal may be an operand of + - *, and needs splat() anywhere else. A branch on any_lane() or
 # all_lanes() may only skip work: no lane's result may depend on another lane, nor on the sign of a zero.
 
 cdef extern from "_lanes.h" nogil:
@@ -58,3 +58,8 @@ cdef extern from "_lanes.h" nogil:
 
     # Hides a value from the optimiser, so that arithmetic on it stays on its side of a mode change.
     ival pin "og_pin"(ival x) noexcept
+
+    # One row of the caller's array for each lane. The pairs here are plain (lo, hi).
+    ival load_rows "og_load_rows"(const double* source, size_t stride) noexcept
+    void store_rows "og_store_rows"(double* target, ival x) noexcept
+    void prefetch "og_prefetch"(const void* address) noexcept

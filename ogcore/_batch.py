@@ -1,0 +1,120 @@
+"""enclose_many: cuts the boxes into chunks, and feeds them to the widest kernel on one thread or several."""
+
+import importlib
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ogcore._boxes import Bounds, as_boxes
+from ogcore._methods import METHOD_CODES
+from ogcore._rounding import widest_lanes
+from ogcore._tape import Tape
+from ogcore._threads import worker_count
+
+KERNELS = {1: "ogcore._rows", 4: "ogcore._rows_avx2", 8: "ogcore._rows_avx512"}
+VECTOR_METHODS = frozenset(METHOD_CODES[name] for name in ("natural", "monotonic", "og"))
+
+# Python sees Ctrl-C between chunks, so a chunk is some milliseconds of work. That also bounds converted copies.
+SLOTS_PER_CHUNK = 1 << 20
+MOST_THREADS = 256
+
+
+@cache
+def kernel(lanes: int) -> Callable[[Tape, int, Bounds, Bounds], bool]:
+    function: Callable[[Tape, int, Bounds, Bounds], bool] = importlib.import_module(KERNELS[lanes]).enclose_rows
+    return function
+
+
+def usable_lanes() -> int:
+    """The widest kernel that this CPU runs, within the cap that OGCORE_LANES may set."""
+    cap = os.environ.get("OGCORE_LANES") or "8"
+    if cap not in ("1", "4", "8"):
+        raise ValueError(f"OGCORE_LANES must be 1, 4 or 8, not {cap!r}")
+    return min(widest_lanes(), int(cap))
+
+
+def enclose_many(tape: Tape, variables: Sequence[str], boxes: Any, method: int, workers: int, out: Any) -> Bounds:
+    threads = worker_count(workers)
+    if not isinstance(boxes, np.ndarray) or boxes.shape[1:] != (len(variables), 2):
+        boxes = as_boxes(boxes, variables)
+    results = _checked_output(out, boxes)
+    ready = type(boxes) is np.ndarray and _is_plain(boxes)
+    lanes = usable_lanes() if method in VECTOR_METHODS else 1
+
+    # Other methods make sweeps in proportion to the number of variables, or to its square.
+    cost = len(tape) * (1 if method in VECTOR_METHODS else 1 + len(variables)) + len(variables)
+    size = max(lanes, SLOTS_PER_CHUNK // cost)
+    if threads > 1:
+        size = max(lanes, size // 16, min(size, len(boxes) // (4 * threads)))
+
+    def run(start: int) -> None:
+        chunk, target = boxes[start : start + size], results[start : start + size]
+        if not ready:
+            chunk = as_boxes(chunk, variables, start)
+        plain = target if _is_plain(target) else np.empty(target.shape)
+        if not kernel(lanes if len(chunk) >= lanes else 1)(tape, method, chunk, plain):
+            as_boxes(chunk, variables, start)  # raises, with the row and the cause
+            raise ValueError("the boxes changed during the call")
+        if plain is not target:
+            target[...] = plain
+
+    starts = range(0, len(boxes), size)
+    if threads == 1 or len(starts) <= 1:
+        for start in starts:
+            run(start)
+    else:
+        _share_out(run, starts, min(threads, len(starts), MOST_THREADS))
+    return results
+
+
+def _share_out(run: Callable[[int], None], starts: range, threads: int) -> None:
+    """The caller works too, and so sees Ctrl-C. Of several bad rows, the first is reported, as on one thread."""
+    remaining = iter(starts)
+    lock = threading.Lock()
+    stop = threading.Event()
+    failures: dict[int, Exception] = {}
+
+    def work() -> None:
+        while not stop.is_set():
+            with lock:
+                start = next(remaining, None)
+            if start is None:
+                return
+            try:
+                run(start)
+            except Exception as error:
+                failures[start] = error
+                stop.set()
+
+    with ThreadPoolExecutor(threads - 1) as pool:
+        try:
+            for _ in range(threads - 1):
+                pool.submit(work)
+            work()
+        finally:
+            stop.set()
+    if failures:
+        raise failures[min(failures)]
+
+
+def _is_plain(array: Bounds) -> bool:
+    return array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned
+
+
+def _checked_output(out: Any, boxes: Bounds) -> Bounds:
+    if out is None:
+        return np.empty((len(boxes), 2))
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
+    if out.dtype != np.float64 or out.shape != (len(boxes), 2):
+        raise ValueError(f"out must be float64 with shape ({len(boxes)}, 2), not {out.dtype} with shape {out.shape}")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only")
+    if np.may_share_memory(out, boxes):
+        raise ValueError("out may not overlap the boxes")
+    return out

@@ -1,0 +1,3 @@
+from ogcore._lanes cimport ival
+
+cdef int read_box(box, tuple variables, ival* sides) except -1

@@ -1,0 +1,11 @@
+from ogcore._ranking cimport *
+from ogcore._sweeps cimport *
+from ogcore._work cimport *
+
+cdef real occurrence_grouping(
+    const ival* slopes, int count, mask divisible, Weights* weights, Candidate* candidates
+) noexcept nogil
+cdef mask group_variables(const Code* code, const ival* box, Work* work, bint fractional) noexcept nogil
+cdef void place_grouped(ival x, const Weights* weights, int count, bint highest, ival* leaves) noexcept nogil
+cdef ival grouped_bound(const Code* code, const ival* box, Work* work, bint highest) noexcept nogil
+cdef ival grouped_extension(const Code* code, const ival* box, Work* work, bint fractional) noexcept nogil

@@ -1,0 +1,1 @@
+from ogcore._methods cimport enclose, scratch_size

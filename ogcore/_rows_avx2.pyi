@@ -1,0 +1,1 @@
+from ogcore._rows import enclose_rows as enclose_rows

@@ -1,0 +1,12 @@
+from libc.string cimport memset
+
+from ogcore._operations cimport *
+from ogcore._tape cimport Code, Instruction, Term, slot_of
+from ogcore._terms cimport *
+
+cdef ival forward(const Code* code, ival* values, int start) noexcept nogil
+cdef ival natural(const Code* code, const ival* box, ival* values) noexcept nogil
+cdef void mark_required(const Code* code, const ival* values, ival* marks) noexcept nogil
+cdef mask continuous(const Code* code, ival* values, ival* spare) noexcept nogil
+cdef void reverse(const Code* code, const ival* values, ival* slopes, int start) noexcept nogil
+cdef ival variable_slope(const Code* code, const ival* slopes, int used) noexcept nogil

@@ -1,0 +1,57 @@
+# A compiled expression. It is immutable and holds no lane type, so every instruction set and thread shares it.
+#
+# A sweep works on an array of slots: one leaf for each occurrence, the number 1, and one slot for each instruction.
+# For  3*x*y - x^2 + 5:
+#
+#     slot 0, 1   the two occurrences of x       repeated variables come first
+#     slot 2      y
+#     slot 3      1
+#     slot 4      MUL     (3 * slot 0) * slot 2
+#     slot 5      SQUARE  slot 1
+#     slot 6      SUM     slot 4 - slot 5 + 5 * slot 3       the root
+
+cdef struct Term:
+    # A slot times a constant. The slots are read as an array of reals, so swapping the two places negates it.
+    int neg_lo_at
+    int hi_at
+    double lo  # 0 < lo <= hi < inf, except that a CONSTANT keeps its bounds here
+    double hi
+
+
+cdef struct Instruction:
+    int op
+    int x  # slots of the operands. A SUM adds the terms x to y - 1, and a MUL multiplies `term` by y.
+    int y
+    int n  # the exponent of a SMALL_POWER; the test slot of a CHI; for a CONSTANT, whether it may not exist
+    Term term
+
+
+cdef struct Code:
+    int variables      # the length of a box
+    int used           # how many variables occur
+    int repeated       # how many of them grouping can help; they come first
+    int* variable      # [used] the place of each in the box
+    int* first_leaf    # [used + 1] where the leaves of each start; they run from left to right
+    int leaves
+    int* leaf_variable  # [leaves] the place in the box
+
+    int length
+    int varying        # the instructions before this one depend on no repeated variable
+    Instruction* instructions
+    Term* terms
+    int longest_sum
+    int slots
+    int root
+
+    int risks          # how many instructions may jump or be undefined
+    int* risky
+    bint shared        # some slot is read twice
+    bint branches      # there is a CHI
+
+
+cdef class Tape:
+    cdef Code code
+
+
+cdef inline int slot_of(const Term* term) noexcept nogil:
+    return term.hi_at >> 1

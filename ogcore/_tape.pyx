@@ -1,0 +1,220 @@
+"""Compiling a Graph to a tape. _tape.pxd shows the layout.
+
+Sums, signs and constant factors are merged into one instruction only where that performs the same roundings, so
+the forward sweep gives the very bits of the expression evaluated on Interval objects.
+"""
+
+cimport cython
+from cpython.mem cimport PyMem_Calloc, PyMem_Free
+
+from ogcore._graph cimport Graph, Node
+from ogcore._interval cimport entire, is_bounded, is_negative, is_positive, is_subset, lower, upper, zero
+from ogcore._opcodes cimport *
+from ogcore._operations cimport stays_continuous
+from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
+
+from ogcore._graph import constant_value  # no-cython-lint
+
+
+cdef void* zeroed(size_t count, size_t size) except NULL:
+    cdef void* memory = PyMem_Calloc(count + 1, size)
+    if memory == NULL:
+        raise MemoryError()
+    return memory
+
+
+cdef struct Plan:
+    bint needed   # some instruction reads the node's slot
+    bint varying  # it depends on a repeated variable
+    int slot
+
+
+@cython.final
+cdef class Compiler:
+    cdef Graph graph
+    cdef Node* nodes
+    cdef Plan* plans
+    cdef Code* code
+    cdef int terms
+
+    def __cinit__(self, Graph graph):
+        self.graph, self.nodes = graph, graph.nodes
+        self.plans = <Plan*>zeroed(graph.size, sizeof(Plan))
+
+    def __dealloc__(self):
+        PyMem_Free(self.plans)
+
+    cdef int place_leaves(self) except -1:
+        """Give each occurrence its slot: sorted by variable, the repeated variables first."""
+        cdef Code* code = self.code
+        cdef dict occurrences = {}
+        cdef list nodes
+        cdef int i
+        cdef bint repeated
+        for i in range(self.graph.size):
+            if self.nodes[i].op == OP_VARIABLE:
+                occurrences.setdefault(self.nodes[i].n, []).append(i)
+            elif self.nodes[i].uses > 1 and self.nodes[i].op != OP_CONSTANT:
+                code.shared = True
+        code.variable = <int*>zeroed(len(occurrences), sizeof(int))
+        code.first_leaf = <int*>zeroed(len(occurrences) + 1, sizeof(int))
+        code.leaf_variable = <int*>zeroed(self.graph.size, sizeof(int))
+        places = sorted(occurrences)
+        for repeated in (True, False):
+            for place in places:
+                nodes = occurrences[place]
+                # In a tree, the natural extension is already exact in a variable that occurs once.
+                if (code.shared or len(nodes) > 1) != repeated:
+                    continue
+                for i in nodes:
+                    self.plans[i].slot, self.plans[i].varying = code.leaves, repeated
+                    code.leaf_variable[code.leaves] = place
+                    code.leaves += 1
+                code.variable[code.used] = place
+                code.used += 1
+                code.first_leaf[code.used] = code.leaves
+                code.repeated += repeated
+        return 0
+
+    cdef bint is_factor(self, int index) noexcept:
+        """Whether the node is a constant that a Term can carry."""
+        cdef Node* node = &self.nodes[index]
+        return (
+            node.op == OP_CONSTANT and not node.doubtful and is_bounded(node.value)
+            and (is_positive(node.value) or is_negative(node.value))
+        )
+
+    cdef bint is_scaling(self, int index) noexcept:
+        cdef Node* node = &self.nodes[index]
+        return node.op == OP_MUL and (self.is_factor(node.args[0]) or self.is_factor(node.args[1]))
+
+    cdef int read(self, int index) noexcept:
+        self.plans[index].needed = True
+        return self.plans[index].slot
+
+    cdef Term term(self, int index, bint negated, int owner) noexcept:
+        """The node as a Term: its signs and one constant factor are taken in, unless another node reads them too."""
+        cdef Node* factor = NULL
+        cdef Node* node
+        cdef int slot, side
+        cdef Term term
+        while True:
+            node = &self.nodes[index]
+            if factor == NULL and self.is_factor(index):
+                factor, slot = node, self.code.leaves
+                break
+            if node.op == OP_NEG and (node.uses == 1 or index == owner):
+                index, negated = node.args[0], not negated
+            elif factor == NULL and self.is_scaling(index) and (node.uses == 1 or index == owner):
+                side = self.is_factor(node.args[1])
+                factor, index = &self.nodes[node.args[side]], node.args[1 - side]
+            else:
+                slot = self.read(index)
+                break
+        term.lo = term.hi = 1.0
+        if factor != NULL and is_positive(factor.value):
+            term.lo, term.hi = lower(factor.value), upper(factor.value)
+        elif factor != NULL:
+            term.lo, term.hi, negated = -upper(factor.value), -lower(factor.value), not negated
+        term.neg_lo_at, term.hi_at = 2 * slot + negated, 2 * slot + 1 - negated
+        return term
+
+    cdef void emit_sum(self, int owner, Instruction* instruction) noexcept:
+        """Follow the chain ((a + b) - c) + ... down its left side, filling the terms from the back."""
+        cdef int index = owner
+        cdef Node* node = &self.nodes[index]
+        cdef Node* right
+        instruction.op, instruction.y = OP_SUM, self.terms
+        while node.op in (OP_ADD, OP_SUB) and (node.uses == 1 or index == owner):
+            right = &self.nodes[node.args[1]]
+            if right.op != OP_CONSTANT or right.doubtful or not is_subset(right.value, zero()):
+                self.terms -= 1
+                self.code.terms[self.terms] = self.term(node.args[1], node.op == OP_SUB, owner)
+            index = node.args[0]
+            node = &self.nodes[index]
+        self.terms -= 1
+        self.code.terms[self.terms] = self.term(index, False, owner)
+        instruction.x = self.terms
+        self.code.longest_sum = max(self.code.longest_sum, instruction.y - instruction.x)
+
+    cdef void emit(self, int index, Instruction* instruction) noexcept:
+        cdef Node* node = &self.nodes[index]
+        instruction.op, instruction.n = node.op, node.n
+        if node.op == OP_CONSTANT:
+            instruction.term.lo, instruction.term.hi = lower(node.value), upper(node.value)
+            instruction.n = node.doubtful
+        elif node.op in (OP_ADD, OP_SUB, OP_NEG) or self.is_scaling(index):
+            self.emit_sum(index, instruction)
+        elif node.op == OP_MUL:
+            instruction.term = self.term(node.args[0], False, index)
+            instruction.y = self.read(node.args[1])
+        elif node.op == OP_CHI:
+            instruction.n = self.read(node.args[0])
+            instruction.x, instruction.y = self.read(node.args[1]), self.read(node.args[2])
+            self.code.branches = True
+        else:
+            instruction.x, instruction.y = self.read(node.args[0]), self.read(node.args[node.arity - 1])
+
+    cdef void emit_all(self) noexcept:
+        cdef Code* code = self.code
+        cdef Instruction draft
+        cdef int i, j, terms = self.terms
+        cdef bint varying
+
+        # A dry run from the root finds the nodes that keep a slot of their own.
+        self.read(self.graph.root)
+        for i in reversed(range(self.graph.size)):
+            if self.plans[i].needed and self.nodes[i].op != OP_VARIABLE:
+                self.emit(i, &draft)
+        self.terms = terms
+
+        for i in range(self.graph.size):
+            for j in range(self.nodes[i].arity):
+                self.plans[i].varying |= self.plans[self.nodes[i].args[j]].varying
+        for varying in range(2):
+            code.varying = code.length
+            for i in range(self.graph.size):
+                if self.plans[i].needed and self.nodes[i].op != OP_VARIABLE and self.plans[i].varying == varying:
+                    self.plans[i].slot = code.leaves + 1 + code.length
+                    self.emit(i, &code.instructions[code.length])
+                    if self.nodes[i].doubtful or not stays_continuous(self.nodes[i].op, entire(), entire(), entire()):
+                        code.risky[code.risks] = code.length
+                        code.risks += 1
+                    code.length += 1
+        code.slots = code.leaves + 1 + code.length
+        code.root = self.plans[self.graph.root].slot
+
+    cdef int fill(self, Code* code) except -1:
+        cdef QuickMode saved
+        self.code = code
+        self.place_leaves()
+        cdef int i, operations = self.graph.size - code.leaves
+        for i in range(self.graph.size):
+            if self.nodes[i].op in (OP_ADD, OP_SUB, OP_NEG, OP_MUL):
+                self.terms += self.nodes[i].arity
+        code.instructions = <Instruction*>zeroed(operations, sizeof(Instruction))
+        code.terms = <Term*>zeroed(self.terms, sizeof(Term))
+        code.risky = <int*>zeroed(operations, sizeof(int))
+        enter_quick(&saved)  # the sign of a subnormal constant must not depend on the caller's flags
+        self.emit_all()
+        leave_quick(&saved)
+        return 0
+
+
+cdef class Tape:
+    """An expression compiled for boxes in which each variable has the place that `places` gives it."""
+
+    def __cinit__(self, expr, dict places):
+        self.code.variables = len(places)
+        Compiler(Graph(expr, places)).fill(&self.code)
+
+    def __dealloc__(self):
+        PyMem_Free(self.code.variable)
+        PyMem_Free(self.code.first_leaf)
+        PyMem_Free(self.code.leaf_variable)
+        PyMem_Free(self.code.instructions)
+        PyMem_Free(self.code.terms)
+        PyMem_Free(self.code.risky)
+
+    def __len__(self):
+        return self.code.slots

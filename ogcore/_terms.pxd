@@ -1,0 +1,20 @@
+# Reading and writing the slot of a Term.
+
+from ogcore._interval cimport *
+from ogcore._tape cimport Term
+
+
+cdef inline ival signed_slot(const Term* term, const ival* slots) noexcept nogil:
+    return pair((<const real*>slots)[term.neg_lo_at], (<const real*>slots)[term.hi_at])
+
+
+cdef inline void set_signed_slot(const Term* term, ival* slots, ival x) noexcept nogil:
+    slots[term.hi_at >> 1] = x if term.hi_at & 1 else neg(x)
+
+
+cdef inline ival scaled(const Term* term, ival x) noexcept nogil:
+    return mul_positive(x, splat(term.lo), splat(term.hi))
+
+
+cdef inline ival term_value(const Term* term, const ival* slots) noexcept nogil:
+    return scaled(term, signed_slot(term, slots))
