@@ -1,0 +1,153 @@
+"""The elementary functions against MPFR."""
+
+import itertools
+import math
+import random
+import runpy
+from fractions import Fraction
+from math import inf
+
+import pytest
+from support import arguments, mpfr
+from support.operations import enclose
+from support.shared import CHECKOUT
+
+UNARY = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh".split()
+SPECIAL = (-inf, -arguments.LARGEST, -2.5, -1.0, -5e-324, -0.0, 0.0, 5e-324, 0.5, 1.0, 3.0, arguments.LARGEST, inf)
+SPECIAL_INTERVALS = [
+    None,
+    *((lo, hi) for lo, hi in itertools.combinations_with_replacement(SPECIAL, 2) if lo < inf and hi > -inf),
+]
+PI_ABOVE = math.nextafter(math.pi, inf)
+RANGES = {
+    "exp": (0, inf),
+    "pow": (0, inf),
+    "sin": (-1, 1),
+    "cos": (-1, 1),
+    "asin": (-PI_ABOVE / 2, PI_ABOVE / 2),
+    "acos": (0, PI_ABOVE),
+    "atan": (-PI_ABOVE / 2, PI_ABOVE / 2),
+    "atan2": (-PI_ABOVE, PI_ABOVE),
+    "cosh": (1, inf),
+    "tanh": (-1, 1),
+    "acosh": (0, inf),
+}
+
+
+def check(name, *operands):
+    found = enclose(name, *operands)
+    try:
+        assert mpfr.excess(found, mpfr.tightest(name, *operands)) <= mpfr.allowed_excess(name, *operands)
+        least, most = RANGES.get(name, mpfr.ENTIRE)
+        assert found is None or least <= found[0] <= found[1] <= most
+    except AssertionError as error:
+        error.add_note(f"{name}{operands} gave {found}")
+        raise
+
+
+@pytest.mark.parametrize("name", [*UNARY, "atan2", "pow", "integer_power"])
+def test_random_operands(name):
+    rng = random.Random(name)
+    for _ in range(8000):
+        check(name, *arguments.operands(name, rng))
+
+
+@pytest.mark.parametrize("name", UNARY)
+def test_special_operands(name):
+    for x in SPECIAL_INTERVALS:
+        check(name, x)
+    for landmark, sign, steps in itertools.product(arguments.LANDMARKS, (-1, 1), range(-2, 3)):
+        check(name, (arguments.nudged(sign * landmark, steps),) * 2)
+
+
+@pytest.mark.parametrize("name", ["atan2", "pow"])
+def test_special_pairs_of_operands(name):
+    for x, y in itertools.product(SPECIAL_INTERVALS, repeat=2):
+        check(name, x, y)
+
+
+@pytest.mark.parametrize("size", [*range(11), 63, 1074, 1075, 2**31, 2**53 - 1, 2**53])
+def test_special_integer_powers(size):
+    near_one = [(a, a) for a in (1 + 2.0**-52, 1 - 2.0**-53, -1 - 2.0**-45)]
+    for x, n in itertools.product(SPECIAL_INTERVALS + near_one, (size, -size)):
+        check("integer_power", x, n)
+
+
+@pytest.mark.parametrize("name", ["exp", "log", "sin", "cos", "asin", "atan", "sinh", "tanh", "acosh"])
+def test_values_that_are_almost_doubles(name):
+    """Near 0 and 1, short arguments have values within a tiny part of an ulp of a double, on either side."""
+    for digits, exponent, sign in itertools.product(range(1, 32, 2), range(8, 56), (-1, 1)):
+        a = math.ldexp(sign * digits, -exponent) + (name in ("log", "acosh"))
+        check(name, (a, a))
+
+
+def nearest_to_quarter_turns():
+    """In each binade up to 2^30, doubles that the convergents of pi/2 bring very near to a multiple of it."""
+    for exponent in range(30):
+        step = Fraction(2) ** (exponent - 52)
+        rest = Fraction(*map(int, mpfr.HALF_PI.as_integer_ratio())) / step
+        previous, numerator = 0, 1
+        while numerator < 2**53:
+            whole = math.floor(rest)
+            previous, numerator, rest = numerator, whole * numerator + previous, 1 / (rest - whole)
+            if numerator < 2**53:
+                yield float(numerator * -(-(2**52) // numerator) * step)
+
+
+@pytest.mark.parametrize("name", ["sin", "cos", "tan"])
+def test_the_hardest_reductions(name):
+    for size, sign in itertools.product(nearest_to_quarter_turns(), (-1, 1)):
+        a = sign * size
+        for x in ((a, a), (a, arguments.nudged(a, 1)), (arguments.nudged(a, -1), a)):
+            check(name, x)
+
+
+@pytest.mark.parametrize(
+    ("name", "a", "value"),
+    [
+        *((name, 0.0, 0.0) for name in ("sin", "tan", "asin", "atan", "sinh", "tanh", "asinh", "atanh")),
+        *((name, 0.0, 1.0) for name in ("exp", "cos", "cosh")),
+        *((name, 1.0, 0.0) for name in ("log", "acos", "acosh")),
+    ],
+)
+def test_exact_values(name, a, value):
+    assert enclose(name, (a, a)) == (value, value)
+
+
+def test_exact_limits():
+    assert enclose("exp", (-inf, 0.0)) == (0, 1)
+    assert enclose("log", (0.0, 1.0)) == (-inf, 0)
+    assert enclose("atan2", (0.0, 0.0), (1.0, inf)) == (0, 0)
+    assert enclose("pow", (1.0, 1.0), mpfr.ENTIRE) == (1, 1)
+    assert enclose("pow", (0.0, inf), (0.0, 0.0)) == (1, 1)
+    assert enclose("pow", (0.0, 0.0), (-1.0, 2.5)) == (0, 0)
+    assert enclose("pow", (0.0, 1.0), (0.5, 2.5)) == (0, 1)
+    assert enclose("integer_power", mpfr.ENTIRE, 0) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    ("base", "n"), [(2, 10), (2, -3), (3, 20), (-3, 33), (-2, -9), (1.5, 12), (2, -1074), (2, 1023), (0, 11), (-1, 999)]
+)
+def test_an_integer_power_that_is_a_double_is_exact(base, n):
+    assert enclose("integer_power", (base, base), n) == (Fraction(base) ** n,) * 2
+
+
+@pytest.mark.parametrize(
+    ("name", "operands", "inside"),
+    [
+        ("exp", [(3.4585, 3.4585)], (31.769286826103926, 31.76928682610393)),
+        ("exp", [(-(2.0**-53), -(2.0**-53))], (0.9999999999999999, 1.0)),
+        ("sin", [(-3.141592653589793, 0.0)], (-1.0, 0.0)),
+        ("sin", [(2.0**1000, 2.0**1000)], (-0.15920170308624244, -0.15920170308624244)),
+        ("tan", [(float.fromhex("-0x1.921fb54442d19p+0"), 1.178)], mpfr.ENTIRE),
+        ("atan2", [(-2.0, 0.0), (-2.0, 1.0)], (-PI_ABOVE, PI_ABOVE)),
+        ("atanh", [(1.0, 1.0)], None),
+    ],
+)
+def test_cases_that_have_broken_other_libraries(name, operands, inside):
+    assert mpfr.excess(enclose(name, *operands), inside) >= 0
+
+
+def test_the_tables_are_current():
+    generator = runpy.run_path(str(CHECKOUT / "tools" / "elementary_tables.py"))
+    assert (CHECKOUT / "ogcore" / "elementary" / "tables.h").read_text() == generator["header"]() + "\n"
