@@ -37,7 +37,7 @@ class RelationParser(Parser):
         if self.spent > limits.EXPANSION:
             raise self.error(
                 f"once loops, sums, calls and vectors are expanded, the system passes the limit on expansion, "
-                f"{limits.EXPANSION:,} tokens and operations",
+                f"{limits.EXPANSION:,} tokens",
                 at,
             )
 
