@@ -134,6 +134,11 @@ class Expr:
     def __repr__(self) -> str:
         return render(self)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        from ogcore._stored import reduce_expr  # which builds on this module
+
+        return reduce_expr(self)
+
     def __copy__(self) -> Expr:
         return self
 
@@ -154,7 +159,6 @@ class Expr:
 class Constraint:
     """`expr` compared with 0 by `relation`, one of "==", "<=", "<", ">=", ">"; or "integer", if it must be one."""
 
-    __module__ = "ogcore"
     __slots__ = ("expr", "relation")
 
     def __init__(self, expr: Expr, relation: str) -> None:
@@ -171,6 +175,11 @@ class Constraint:
 
     def __float__(self) -> NoReturn:
         raise TypeError("a constraint is not a number")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from ogcore._stored import reduce_constraint  # which builds on this module
+
+        return reduce_constraint(self)
 
     def __repr__(self) -> str:
         body, where, definitions = render(self.expr).partition(" where ")

@@ -1,0 +1,1 @@
+"""Adapters to other libraries. Importing ogcore imports none of them."""
