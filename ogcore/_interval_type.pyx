@@ -30,7 +30,7 @@ from functools import partial
 
 import numpy as np
 
-from ogcore._numbers import enclose_bounds, is_number, parity, read_interval
+from ogcore._numbers import enclose_bounds, is_number, parity, read_interval, unrounded_base
 from ogcore._operations import OPCODES
 from ogcore._printing import interval_repr, interval_text
 from ogcore._rounding import default_mode
@@ -127,6 +127,8 @@ cdef class Interval:
 
     def __pow__(base, exponent, modulus):
         cdef ival x, y
+        if type(base) is float:
+            base = unrounded_base(base)
         if modulus is not None or not (coerce(base, &x) and coerce(exponent, &y)):
             return NotImplemented
         odd = None if type(exponent) is Interval else exponent & 1 if type(exponent) is int else parity(exponent)

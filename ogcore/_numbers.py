@@ -7,6 +7,7 @@ import re
 import sys
 from decimal import Decimal
 from fractions import Fraction
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -94,6 +95,19 @@ def parity(number: object) -> int | None:
             return None
         numerator, denominator = value.as_integer_ratio()
         return numerator % 2 if denominator == 1 else None
+
+
+def unrounded_base(base: float, depth: int = 1) -> float | Fraction:
+    """The base as the user wrote it, for a reflected power whose caller is `depth` Python frames above this one.
+
+    In Python 3.11 and early 3.12, `Fraction ** x` computes `float(fraction) ** x` and never offers x the fraction.
+    """
+    frame: FrameType | None = sys._getframe()
+    for _ in range(depth):
+        frame = frame and frame.f_back
+    if frame is not None and frame.f_code is Fraction.__pow__.__code__:
+        return Fraction(frame.f_locals[frame.f_code.co_varnames[0]])
+    return base
 
 
 def _exact(value: Any) -> Exact:
