@@ -1,0 +1,127 @@
+"""The operands of a command: a formula or a file, and intervals such as x=-2:1."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from ogcore import Function, Interval, System, read
+from ogcore._boxes import Bounds, as_box
+from ogcore._numbers import read_bound
+from ogcore.formats.source import escaped, quoted
+
+_SIDE = re.compile(r"\s*([^\W\d]\w*(?:\([\d,]+\))?)\s*=(?!=)\s*(.*?)\s*", re.DOTALL)
+_OUTER_COMMA = re.compile(r",(?![^(]*\))")
+
+# No formula starts like a path or ends in a suffix; "2.e3" is a number.
+_SURELY_A_PATH = re.compile(r"^(?:\.{0,2}/|~|[A-Za-z]:[\\/])|^\.{1,2}$|(?!(?<=\d)\.[eE]\d+$)\.[A-Za-z]\w*$")
+_PERHAPS_A_PATH = re.compile(r"\w[\w./\\-]*")
+
+
+@dataclass
+class Subject:
+    """A function to work on. `relation` is that of its constraint, if it has one."""
+
+    name: str
+    function: Function
+    relation: str | None = None
+
+
+@dataclass
+class Problem:
+    """Functions of the same variables, and their box. `system` is None for a formula."""
+
+    variables: tuple[str, ...]
+    box: Bounds
+    subjects: list[Subject]
+    system: System | None = None
+
+
+def read_problem(operands: Sequence[str]) -> Problem:
+    """One formula and its intervals, or one file and any intervals that replace its own."""
+    sources = [operand for operand in operands if not _SIDE.fullmatch(operand) or os.path.isfile(operand)]
+    if not sources:
+        hint = f". {quoted(operands[0])} was taken for an interval; a formula has no '='" if operands else ""
+        raise ValueError(f'give a file, or a formula and its intervals, as in "x^2 - x" x=0:1{hint}')
+    if len(sources) > 1:
+        raise ValueError(
+            f"{quoted(sources[1])} is not an interval such as x=0:1. Give one formula or file, in quotes if need be"
+        )
+    sides = read_sides(operand for operand in operands if operand != sources[0])
+    return read_file(sources[0], sides) if names_a_file(sources[0], sides) else _read_formula(sources[0], sides)
+
+
+def is_side(operand: str) -> bool:
+    """Whether this is NAME=LO:HI or NAME=[LO,HI]. Beside equations, NAME=VALUE is one of them and not a side."""
+    match = _SIDE.fullmatch(operand)
+    return match is not None and (":" in match[2] or re.fullmatch(r"\[[^][]*\]", match[2]) is not None)
+
+
+def read_sides(operands: Iterable[str]) -> dict[str, Interval]:
+    """Intervals by name, from NAME=LO:HI, NAME=[LO,HI] or NAME=VALUE."""
+    sides = {}
+    for operand in operands:
+        name, _, text = (part.strip() for part in unicodedata.normalize("NFC", operand).partition("="))
+        if name in sides:
+            raise ValueError(f"the interval of {quoted(name)} is given twice")
+        try:
+            sides[name] = _read_interval(text)
+        except ValueError as error:
+            raise ValueError(f"in {quoted(operand)}: {error}") from None
+    return sides
+
+
+def names_a_file(source: str, sides: dict[str, Interval]) -> bool:
+    """With intervals given, "x" is a formula even if there is a file of that name."""
+    return source == "-" or _SURELY_A_PATH.search(source) is not None or (not sides and os.path.exists(source))
+
+
+def read_file(path: str, sides: dict[str, Interval]) -> Problem:
+    system = read(path)
+    variables = tuple(system.variables)
+    box = as_box({**dict(zip(variables, system.box, strict=True)), **sides}, variables)
+    subjects = [
+        Subject(f"constraint {number}", function, constraint.relation)
+        for number, (function, constraint) in enumerate(zip(system.functions, system.constraints, strict=True), 1)
+    ]
+    if system.objective is not None:
+        subjects.append(Subject("objective", system.objective))
+    return Problem(variables, box, subjects, system)
+
+
+def _read_formula(text: str, sides: dict[str, Interval]) -> Problem:
+    try:
+        function = Function(text)
+        missing = [name for name in function.variables if name not in sides]
+        if missing:
+            raise ValueError(f"the variable {quoted(missing[0])} needs an interval, as in {missing[0][:40]}=0:1")
+    except ValueError as error:
+        if not sides and _PERHAPS_A_PATH.fullmatch(text):
+            raise ValueError(f"{escaped(text[:300])}: No such file. If it is a formula: {error}") from None
+        raise
+    return Problem(function.variables, as_box(sides, function.variables), [Subject("formula", function)])
+
+
+def _read_interval(text: str) -> Interval:
+    bracketed = text.startswith("[") and text.endswith("]")
+    ends = _OUTER_COMMA.split(text[1:-1]) if bracketed else text.split(":")
+    if len(ends) > 2 or not all(map(str.strip, ends)) or any(map(_OUTER_COMMA.search, ends)):
+        raise ValueError("write an interval as LO:HI or [LO,HI], with a point for decimals and inf for no bound")
+    return Interval(_read_end(ends[0]), _read_end(ends[-1]))
+
+
+def _read_end(text: str) -> str | Interval:
+    """A number stays text, so that the ends are compared exactly. Anything else must be a constant formula."""
+    try:
+        read_bound(text)
+    except ValueError:
+        function = Function(text)
+    else:
+        return text
+    if function.variables:
+        raise ValueError(f"{quoted(text.strip())} is not a number")
+    value = function.enclose([])
+    if value.is_empty:
+        raise ValueError(f"{quoted(text.strip())} is undefined")
+    return value
