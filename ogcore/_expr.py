@@ -18,6 +18,7 @@ from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
+from ogcore._graph import constant_value
 from ogcore._interval_type import Interval
 from ogcore._render import PI, render
 from ogcore._rounding import default_mode
@@ -314,8 +315,6 @@ def _folded(value: Rational) -> Expr:
 
 def _enclosed(op: str, operands: tuple[Expr, ...], value: int | None) -> Expr:
     """An operation on real numbers, which is rational after all if its enclosure is a point, as for sqrt(4)."""
-    from ogcore._tape import constant_value  # the tape is compiled from this module's nodes
-
     leaves = tuple(real(operand.known) if isinstance(operand.known, Interval) else operand for operand in operands)
     enclosure, exists = constant_value(Expr(op, leaves, value))
     with default_mode():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ogcore._expr import Constraint, Expr, as_expr, build, postorder, rational, relate
+from ogcore._graph import constant_value
 from ogcore._interval_type import Interval
 from ogcore.formats import limits
 from ogcore.formats.parser import Bracket, Parser
@@ -105,8 +106,6 @@ class RelationParser(Parser):
 
     def enclosure(self, expr: Expr, at: int) -> Interval:
         """The value of an expression that has to be constant."""
-        from ogcore._tape import constant_value  # the tape is compiled from what this package produces
-
         known = expr.value if expr.op == "constant" else expr.known
         if isinstance(known, Interval):
             return known
