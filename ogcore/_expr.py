@@ -32,7 +32,10 @@ Operand: TypeAlias = "Expr | Interval | int | float | Fraction | Decimal | np.in
 # A folded rational with a longer numerator or denominator is replaced by its enclosure.
 MAX_RATIONAL_BITS = 8192
 
-ONE_ARGUMENT = "abs sqrt exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh sign floor ceil".split()
+ONE_ARGUMENT = [
+    *("abs", "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan"),
+    *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "sign", "floor", "ceil"),
+]
 ARITY = {
     **dict.fromkeys([*ONE_ARGUMENT, "neg", "integer_power"], 1),
     **dict.fromkeys(["add", "sub", "mul", "div", "pow", "minimum", "maximum", "atan2"], 2),

@@ -14,7 +14,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["ogcore"]):
-    from ogcore import ParseError
+    from ogcore._errors import ParseError
     from ogcore._function import Function
     from ogcore._stored import fingerprint
     from ogcore._system import System, read
@@ -23,7 +23,7 @@ with atheris.instrument_imports(include=["ogcore"]):
 WORDS = """constants variables function return minimize constraints for end in pi oo sum integer diff inf mid sup chi
 sqr sqrt exp ln log abs sign floor ceil sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh atan2 min max pow
 <= >= == ** // /* */ ' (: :) [0,1] [-oo,+oo] <1,2> (x;y) (1,2) x(1) x[0] 1e308 1e-400 0.1 #3ff0000000000000
-− × · ≤ ≥ π ² ⁻¹ ∞ ∈ é""".split()
+− × · ≤ ≥ π ² ⁻¹ ∞ ∈ é"""
 
 SEEDS = {
     "formula": [
@@ -85,7 +85,9 @@ def main():
     corpus.mkdir(parents=True, exist_ok=True)
     for k, seed in enumerate(SEEDS[target]):
         (corpus / f"seed{k}").write_bytes(seed.encode())
-    dictionary.write_text("".join('"{}"\n'.format("".join(f"\\x{b:02x}" for b in word.encode())) for word in WORDS))
+    dictionary.write_text(
+        "".join('"{}"\n'.format("".join(f"\\x{b:02x}" for b in word.encode())) for word in WORDS.split())
+    )
 
     # With the real limits, nearly all the time would go into a few large loops.
     limits.VARIABLES, limits.EXPANSION, limits.FUNCTION_EXPANSION, limits.NESTING = 200, 5000, 2000, 30

@@ -14,7 +14,10 @@ from ogcore._expr import MAX_RATIONAL_BITS, PI_CONSTANT, Constraint, Expr, build
 
 sympy: Any = require("sympy", "sympy")
 
-_SAME_NAME = "exp log sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh sign floor".split()
+_SAME_NAME = [
+    *("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "atan2"),
+    *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "sign", "floor"),
+]
 _OPERATIONS = {**{getattr(sympy, name): name for name in _SAME_NAME}, sympy.Abs: "abs", sympy.ceiling: "ceil"}
 _EXTREMES = {sympy.Min: "minimum", sympy.Max: "maximum"}
 # SymPy brings some of these in by itself: tan(x + pi/2) becomes -cot(x).
