@@ -60,10 +60,6 @@ OG_INLINE og_ends og_ends_ceil(og_ends a) { return (a + OG_INTEGERS) - OG_INTEGE
 OG_INLINE og_ends og_ends_two_to(og_ends k) { return og_ends_from(og_bits_of(k + (OG_INTEGERS + 1023)) << 52); }
 OG_INLINE og_ends og_ends_leading(og_ends a) { return og_ends_from(og_bits_of(a) & 0xfffffffff8000000u); }
 
-OG_INLINE og_ends og_ends_modulo(og_ends k, int size) {
-    return og_ends_from((og_bits_of(k + OG_INTEGERS) & (uint64_t)(size - 1)) | OG_INTEGERS_BITS) - OG_INTEGERS;
-}
-
 OG_INLINE og_ends og_ends_exponent(og_ends a) {
     return og_ends_from((og_bits_of(a) >> 52) | OG_INTEGERS_BITS) - (OG_INTEGERS + 1023);
 }
@@ -72,9 +68,18 @@ OG_INLINE og_ends og_ends_mantissa(og_ends a) {
     return og_ends_from((og_bits_of(a) & 0x000fffffffffffffu) | 0x3ff0000000000000u);
 }
 
-/* Plain loads, since the gather instructions are several times slower on many processors. */
-OG_INLINE og_ends og_ends_lookup(const double *table, og_ends k, int size) {
-    og_ends_bits i = og_bits_of(k + OG_INTEGERS) & (uint64_t)(size - 1);
+OG_INLINE og_ends_bits og_ends_index(og_ends k, int size) { return og_bits_of(k + OG_INTEGERS) & (uint64_t)(size - 1); }
+
+OG_INLINE og_ends og_ends_modulo(og_ends k, int size) {
+    return og_ends_from(og_ends_index(k, size) | OG_INTEGERS_BITS) - OG_INTEGERS;
+}
+
+OG_INLINE og_ends_bits og_ends_mantissa_index(og_ends a) {
+    return ((og_bits_of(a) & 0x000fffffffffffffu) + 0x0000100000000000u) >> 45;
+}
+
+/* Plain loads, since the gather instructions are slower on many processors. */
+OG_INLINE og_ends og_ends_lookup(const double *table, og_ends_bits i) {
 #if OG_LANES == 8
     return _mm512_setr_pd(table[i[0]], table[i[1]], table[i[2]], table[i[3]],
                           table[i[4]], table[i[5]], table[i[6]], table[i[7]]);

@@ -5,6 +5,7 @@ from ogcore._lanes cimport ival
 
 cdef extern from "_ends.h" nogil:
     ctypedef double Ends "og_ends"
+    ctypedef unsigned long long EndsIndex "og_ends_bits"
     ctypedef Ends (*EndsKernel "og_ends_kernel")(Ends a, Ends b) noexcept nogil
 
     # The passes 0 to ENDS_PASSES - 1 together cover both halves of a pair.
@@ -32,4 +33,8 @@ cdef extern from "_ends.h" nogil:
     Ends ends_mantissa "og_ends_mantissa"(Ends a) noexcept  # a / 2^exponent; in [1, 2) whatever a is
     Ends ends_two_to "og_ends_two_to"(Ends k) noexcept      # for -1022 <= k <= 1023
     Ends ends_modulo "og_ends_modulo"(Ends k, int size) noexcept
-    Ends ends_lookup "og_ends_lookup"(const double* table, Ends k, int size) noexcept  # table[k modulo size]
+
+    # An index stays in its range whatever it is made from, a NaN included.
+    EndsIndex ends_index "og_ends_index"(Ends k, int size) noexcept          # k modulo size
+    EndsIndex ends_mantissa_index "og_ends_mantissa_index"(Ends a) noexcept  # nearest 128 * (mantissa - 1): 0 to 128
+    Ends ends_lookup "og_ends_lookup"(const double* table, EndsIndex i) noexcept

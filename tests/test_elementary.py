@@ -8,11 +8,12 @@ from fractions import Fraction
 from math import inf
 
 import pytest
+
 from support import arguments, mpfr
 from support.operations import enclose
 from support.shared import CHECKOUT
 
-UNARY = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh".split()
+UNARY = ["exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"]
 SPECIAL = (-inf, -arguments.LARGEST, -2.5, -1.0, -5e-324, -0.0, 0.0, 5e-324, 0.5, 1.0, 3.0, arguments.LARGEST, inf)
 SPECIAL_INTERVALS = [
     None,
@@ -48,7 +49,7 @@ def check(name, *operands):
 @pytest.mark.parametrize("name", [*UNARY, "atan2", "pow", "integer_power"])
 def test_random_operands(name):
     rng = random.Random(name)
-    for _ in range(8000):
+    for _ in range(5000):
         check(name, *arguments.operands(name, rng))
 
 

@@ -1,11 +1,18 @@
 """Every forward vector of ITF1788."""
 
 import pytest
+
 from support import itf1788, mpfr
 from support.operations import enclose
 
-TIGHTEST = "add sub mul div neg recip sqr sqrt abs min max sign floor ceil intersection convexHull".split()
-ELEMENTARY = "exp log pow pown sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh".split()
+TIGHTEST = [
+    *("add", "sub", "mul", "div", "neg", "recip", "sqr", "sqrt", "abs"),
+    *("min", "max", "sign", "floor", "ceil", "intersection", "convexHull"),
+]
+ELEMENTARY = [
+    *("exp", "log", "pow", "pown", "sin", "cos", "tan", "asin", "acos", "atan", "atan2"),
+    *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
+]
 OUR_NAMES = {"min": "minimum", "max": "maximum", "convexHull": "hull", "pown": "integer_power"}
 
 

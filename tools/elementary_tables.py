@@ -7,10 +7,11 @@ Everything is computed in rationals. The constants are good to 2^-300, far below
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import comb, factorial, isqrt
+from math import comb, factorial, prod
 
 U = Fraction(1, 2**52)
 SCALE = 2**320
+ROOT_DEGREES = range(3, 8)
 
 
 def odd_series(t: Fraction, sign: int) -> Fraction:
@@ -21,6 +22,14 @@ def odd_series(t: Fraction, sign: int) -> Fraction:
 def log(a: Fraction) -> Fraction:
     """For 1/2 <= a <= 2."""
     return 2 * odd_series((a - 1) / (a + 1), 1)
+
+
+def root(a: Fraction, n: int) -> Fraction:
+    """For a >= 1, by Newton's method in integers, which falls to the floor of the root."""
+    target, guess = int(a * SCALE**n), int(Fraction(float(a) ** (1 / n) * 1.001) * SCALE)
+    while (better := ((n - 1) * guess + target // guess ** (n - 1)) // n) < guess:
+        guess = better
+    return Fraction(guess, SCALE)
 
 
 LOG_TWO = log(Fraction(2))
@@ -38,19 +47,6 @@ def pieces(a: Fraction, *places: int) -> list[Fraction]:
         found.append(Fraction(round(a * 2**place), 2**place))
         a -= found[-1]
     return [*found, nearest(a)]
-
-
-def exp_table() -> tuple[list[Fraction], list[Fraction]]:
-    """The heads and tails of 2^(j/64)."""
-    heads, tails = [], []
-    for j in range(64):
-        root = 2**j * SCALE**64
-        for _ in range(6):
-            root = isqrt(root)
-        head, tail = pieces(Fraction(root, SCALE), 52)
-        heads.append(head)
-        tails.append(tail)
-    return heads, tails
 
 
 def log_table() -> tuple[list[Fraction], list[Fraction], list[Fraction]]:
@@ -103,7 +99,7 @@ def series(terms: Sequence[Fraction], count: int, reach: str, error: str, econom
 
 
 def arrays() -> dict[str, list[Fraction]]:
-    exp_heads, exp_tails = exp_table()
+    exp_table = [pieces(root(Fraction(2**j), 64), 52) for j in range(64)]
     log_inverses, log_heads, log_tails = log_table()
     log_terms = [Fraction((-1) ** (i + 1), i + 2) for i in range(20)]
     half_pi, half_pi_pieces = pieces(HALF_PI, 52), pieces(HALF_PI, 22, 45, 68, 91)
@@ -113,10 +109,11 @@ def arrays() -> dict[str, list[Fraction]]:
     cos_terms = [Fraction((-1) ** i, factorial(2 * i + 4)) for i in range(100)]
     asin_terms = [Fraction(comb(2 * i, i), 4**i * (2 * i + 1)) for i in range(1, 41)]
     atan_terms = [Fraction((-1) ** i, 2 * i + 1) for i in range(1, 41)]
+    root_terms = [[prod(Fraction(1 - i * n, n + i * n) for i in range(k)) for k in range(1, 21)] for n in ROOT_DEGREES]
     return {
         "exp_step": pieces(LOG_TWO / 64, 41),
-        "exp_heads": exp_heads,
-        "exp_tails": exp_tails,
+        "exp_heads": [head for head, _ in exp_table],
+        "exp_tails": [tail for _, tail in exp_table],
         "exp_series": series([Fraction(1, factorial(i + 2)) for i in range(20)], 5, "0.0056", "7"),
         "log_two": pieces(LOG_TWO, 42),
         "log_inverses": log_inverses,
@@ -124,6 +121,9 @@ def arrays() -> dict[str, list[Fraction]]:
         "log_tails": log_tails,
         # The logarithm uses the first seven, and powers the last seven.
         "log_series": series(log_terms, 7, "0.006", "1")[:1] + series(log_terms[1:], 7, "0.006", "0.7"),
+        "roots_of_two": [nearest(root(Fraction(2**s), n)) for n in ROOT_DEGREES for s in range(8)],
+        "roots_of_mantissas": [nearest(root(1 / c, n)) for n in ROOT_DEGREES for c in log_inverses],
+        "root_series": [c for terms in root_terms for c in series(terms, 7, "0.006", "1")],
         "half_pi": half_pi,
         "half_pi_pieces": half_pi_pieces,
         "sin_series": series(sin_terms, 7, "0.6171", "0.75"),

@@ -25,12 +25,13 @@ cdef inline ExpParts exp_parts(Ends a, Ends b, Ends side) noexcept nogil:
     # The term in k covers those of r and of the table, and any underflow unless k is 0. If k is 0, an underflow
     # matters only for |r| < 2^-1000, where the product in `growth` is off by less than eta. That is one more unit for
     # a normal r. For a subnormal r the sums are exact, and `error` is at least eta.
-    cdef Ends power = ends_lookup(EXP_HEADS, k, 64)
+    cdef EndsIndex j = ends_index(k, 64)
+    cdef Ends power = ends_lookup(EXP_HEADS, j)
     cdef Ends error = ends_abs(r) * (power * (3.25 * UNIT_ERROR)) + ends_abs(k) * two_to(-78)
     cdef ExpParts parts
     parts.exponent = (k - ends_modulo(k, 64)) * 0.015625
     parts.head = side * power
-    parts.tail = parts.head * growth + (side * ends_lookup(EXP_TAILS, k, 64) + error)
+    parts.tail = parts.head * growth + (side * ends_lookup(EXP_TAILS, j) + error)
     return parts
 
 

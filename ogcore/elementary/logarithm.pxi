@@ -1,29 +1,43 @@
 # The natural logarithm.
 
+ctypedef struct Factored:  # a = 2^e * (1 + r) / LOG_INVERSES[j], exactly, with |r| <= 0.006
+    Ends e
+    EndsIndex j
+    Ends r
+
+
 ctypedef struct LogParts:  # log(a) = head + tail + log(1 + r), up to an error of 2^-82 * |head|
     Ends head
     Ends tail
     Ends r
 
 
-cdef inline LogParts log_parts(Ends a, double doublings) noexcept nogil:
-    """Of a * 2^doublings, for 0 < a < inf. Then |r| <= 0.006, and |r| is at most twice the size of the logarithm."""
-    # With a = 2^e * m and c near 1/m, log(a) = e * log(2) - log(c) + log(1 + r), where r = m * c - 1.
-    #
-    # c is a multiple of 2^-8, so both products in r are exact, and so is r, a multiple of 2^-60 below 2^-7. The heads
-    # of log(2) and -log(c) are multiples of 2^-42, so `head` is exact. `tail` is below (|e| + 1) * 2^-43 and off by at
-    # most 3u times that, while |head| >= (|e| + 1) * 2^-9. The exception is around a = 1, where c is 1 or 1/2, and
-    # both are exactly 0.
+cdef inline Factored factored(Ends a) noexcept nogil:
+    """For 0 < a < inf. Anything else gives finite parts that mean nothing."""
     cdef Ends normal = ends(two_to(-1022))
-    cdef Ends scaled = a * ends_if_less(a, normal, ends(two_to(54)), ends(1.0))
-    cdef Ends e = ends_exponent(scaled) + ends_if_less(a, normal, ends(doublings - 54.0), ends(doublings))
-    cdef Ends m = ends_mantissa(scaled)
-    cdef Ends j = ends_ceil(128.0 * m - 128.5)
-    cdef Ends c = ends_lookup(LOG_INVERSES, j, 256), leading = ends_leading(m)
+    cdef Factored factors
+    factors.e = ends_exponent(a)
+    if rarely(ends_any_less(a, normal)):
+        factors.e = ends_if_less(a, normal, ends_exponent(a * two_to(54)) - 54.0, factors.e)
+        a = ends_if_less(a, normal, a * two_to(54), a)
+    factors.j = ends_mantissa_index(a)
+
+    # c is a multiple of 2^-8 near 1/m, so both products are exact, and so is r, a multiple of 2^-60 below 2^-7.
+    cdef Ends m = ends_mantissa(a), c = ends_lookup(LOG_INVERSES, factors.j)
+    cdef Ends leading = ends_leading(m)
+    factors.r = (leading * c - 1.0) + (m - leading) * c
+    return factors
+
+
+cdef inline LogParts log_parts(Factored factors) noexcept nogil:
+    """Here |r| is at most twice the size of the logarithm."""
+    # The tables hold -log(LOG_INVERSES[j]). Its head and that of log(2) are multiples of 2^-42, so `head` is exact.
+    # `tail` is below (|e| + 1) * 2^-43 and off by at most 3u times that, while |head| >= (|e| + 1) * 2^-9.
+    # The exception is around a = 1, where the inverse is 1 or 1/2, and both are exactly 0.
     cdef LogParts parts
-    parts.r = (leading * c - 1.0) + (m - leading) * c
-    parts.head = e * LOG_TWO[0] + ends_lookup(LOG_HEADS, j, 256)
-    parts.tail = e * LOG_TWO[1] + ends_lookup(LOG_TAILS, j, 256)
+    parts.head = factors.e * LOG_TWO[0] + ends_lookup(LOG_HEADS, factors.j)
+    parts.tail = factors.e * LOG_TWO[1] + ends_lookup(LOG_TAILS, factors.j)
+    parts.r = factors.r
     return parts
 
 
@@ -38,13 +52,15 @@ cdef inline Ends log_rest_above(LogParts parts, Ends side) noexcept nogil:
 
 cdef inline Ends log_above(Ends a, Ends side) noexcept nogil:
     """For 0 < a < inf."""
-    cdef LogParts parts = log_parts(a, 0.0)
+    cdef LogParts parts = log_parts(factored(a))
     return side * parts.head + log_rest_above(parts, side)
 
 
 cdef Ends log_of_twice_above(Ends a, Ends side) noexcept nogil:
     """For log(2a) and 0 < a < inf."""
-    cdef LogParts parts = log_parts(a, 1.0)
+    cdef Factored factors = factored(a)
+    factors.e = factors.e + 1.0
+    cdef LogParts parts = log_parts(factors)
     return side * parts.head + log_rest_above(parts, side)
 
 

@@ -1,4 +1,4 @@
-# Powers and roots.
+# Real and integer powers.
 
 ctypedef struct LongLog:  # head + tail is a logarithm to 2^-64 of its size; head has 26 bits, |tail| < 2^-24.9 |head|
     Ends head
@@ -12,7 +12,7 @@ cdef LongLog long_log(Ends a) noexcept nogil:
     #
     # In units of u|r|^3, the series error is 0.7, three products add 1.01 and three sums 1.01. That is below
     # 2^-65.2 |r|, or 2^-64.2 of the logarithm. Every other error is below 2^-74 of it.
-    cdef LogParts parts = log_parts(a, 0.0)
+    cdef LogParts parts = log_parts(factored(a))
     cdef Ends r = parts.r, leading = ends_leading(parts.r)
     cdef Ends square = -0.5 * (leading * leading)
     cdef Ends small = (r * r * r) * series_7(LOG_SERIES + 1, r) + (parts.tail - 0.5 * ((r - leading) * (r + leading)))
@@ -96,36 +96,3 @@ cdef ival integer_power(ival x, double n) noexcept nogil:
     if n < 0:
         result = choose(is_interior(zero(), base), entire(), result)
     return unless_empty(result, factor, factor)
-
-
-cdef inline Ends root_above(Ends t, double n) noexcept nogil:
-    """For sign(t) * |t|^(1/n)."""
-    # side * log|t| / n <= quotient + rest, with harmless roundings only. For n < 2^27 the product with n is exact,
-    # which keeps the bound close however large the logarithm is.
-    cdef Ends side = ends_sign(t), size = ends_abs(t)
-    cdef LogParts parts = log_parts(size, 0.0)
-    cdef Ends head = side * parts.head, tail = log_rest_above(parts, side)
-    cdef Ends quotient = ends_leading((head + tail) * (1.0 / n))
-    cdef Ends rest = ((head + quotient * -n) + tail) / ends(n)
-    cdef Ends root = exp_joined(exp_parts(side * quotient, side * rest, side))
-
-    # An exact root has few bits. If such a number lies just below the bound, its power may prove it a bound too.
-    cdef Ends short_root = ends_leading(root * (1.0 + two_to(-40))), proved
-    cdef Ends gap = ends_abs(root - short_root), near = ends_abs(root) * two_to(-48)
-    if rarely(ends_any_less(gap, near)):
-        proved = ends_if_less(-multiplied_power_above(-short_root, <long long>n), t, root, ends_min(short_root, root))
-        root = ends_if_less(gap, near, proved, root)
-    return ends_if_equal(size, ends(0.0), t, ends_if_less(size, ends(INFINITY), root, t))
-
-
-cdef ival nth_root(ival x, double n) noexcept nogil:
-    if n == 2:
-        return square_root(x)
-    if n == 4:
-        return square_root(square_root(x))
-    cdef ival base = x if <long long>n & 1 else intersect(x, nonnegative())
-    cdef ival result = base
-    cdef int i
-    for i in range(ENDS_PASSES):
-        ends_put(&result, i, root_above(ends_of(base, i), n))
-    return result
