@@ -66,7 +66,7 @@ def test_simplex(measure, name):
 
     def solve():
         zeros, ones = np.zeros(signs.shape[0]), np.ones(sums.shape[0])
-        return optimize.linprog(costs, signs, zeros, sums, ones, method="highs-ds", options={"presolve": False})
+        return optimize.linprog(costs, signs, zeros, sums, ones, method="highs-ds")
 
     result = measure(TABLE, name, "simplex", solve, len(lists), rounds=5)
     ours = sum(grouping.objective / scale for grouping, scale in zip(group_all(lists), scales, strict=True))
