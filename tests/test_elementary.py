@@ -7,8 +7,10 @@ import runpy
 from fractions import Fraction
 from math import inf
 
+import numpy as np
 import pytest
 
+import ogcore as og
 from support import arguments, mpfr
 from support.operations import enclose
 from support.shared import CHECKOUT
@@ -152,3 +154,20 @@ def test_cases_that_have_broken_other_libraries(name, operands, inside):
 def test_the_tables_are_current():
     generator = runpy.run_path(str(CHECKOUT / "tools" / "elementary_tables.py"))
     assert (CHECKOUT / "ogcore" / "elementary" / "tables.h").read_text() == generator["header"]() + "\n"
+
+
+@pytest.mark.parametrize("lanes", ["1", "4", "8"])
+@pytest.mark.parametrize("formula", [*UNARY, "atan2", "pow", *(-9, -4, -1, 7, 9, 50)])
+def test_a_batch_gives_the_same_bits(formula, lanes, monkeypatch):
+    """Ordinary and special operands share a vector here, so that each lane meets the branches of the others."""
+    monkeypatch.setenv("OGCORE_LANES", lanes)
+    rng = random.Random(1)
+    rows = [(arguments.interval(rng), arguments.interval(rng)) for _ in range(400)]
+    if isinstance(formula, int):
+        text, expected = f"x^({formula})", [enclose("integer_power", x, formula) for x, _ in rows]
+    elif formula in UNARY:
+        text, expected = f"{formula}(x)", [enclose(formula, x) for x, _ in rows]
+    else:
+        text, expected = "x^y" if formula == "pow" else "atan2(x, y)", [enclose(formula, x, y) for x, y in rows]
+    found = og.Function(text, variables=["x", "y"]).enclose_many(np.array(rows), method="natural")
+    assert [None if math.isnan(lo) else (lo, hi) for lo, hi in found.tolist()] == expected
