@@ -13,13 +13,14 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
+from functools import partial, partialmethod
 from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
 from ogcore._graph import constant_value
 from ogcore._interval_type import Interval
+from ogcore._numbers import unrounded_base
 from ogcore._render import PI, render
 from ogcore._rounding import default_mode
 from ogcore._walk import postorder
@@ -50,13 +51,15 @@ def _operators(op: str) -> tuple[Callable[[Expr, Operand], Expr], Callable[[Expr
     def forward(self: Expr, other: Any) -> Any:
         if type(other) is not Expr and (other := coerce(other)) is None:
             return NotImplemented
-        if self.known is None and op != "pow":
+        if op != "pow" and (self.known is None or other.known is None):
             return Expr(op, (self, other))
         return build(op, self, other)
 
     def reflected(self: Expr, other: Any) -> Any:
-        other = coerce(other)
-        return NotImplemented if other is None else build(op, other, self)
+        other = coerce(unrounded_base(other, depth=2) if op == "pow" and type(other) is float else other)
+        if other is None:
+            return NotImplemented
+        return Expr(op, (other, self)) if self.known is None else build(op, other, self)
 
     return forward, reflected
 
@@ -362,5 +365,10 @@ _UFUNCS: dict[str, Callable[..., Any]] = {
     "greater_equal": operator.ge,
     "greater": operator.gt,
 }
+
+# On an array of objects, np.sin calls the method `sin` of each.
+for _name, _function in _UFUNCS.items():
+    if _name.replace("arc", "a") in ONE_ARGUMENT:
+        setattr(Expr, _name, partialmethod(lambda self, function: function(self), _function))
 
 PI_CONSTANT = real(PI)

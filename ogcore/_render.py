@@ -16,7 +16,8 @@ from ogcore._walk import postorder
 if TYPE_CHECKING:
     from ogcore._expr import Expr
 
-PI = Interval(3.141592653589793, 3.1415926535897936)
+# As text: Python would read a float literal in whatever rounding mode the importer is in.
+PI = Interval("0x1.921fb54442d18p+1", "0x1.921fb54442d19p+1")
 
 # How tightly a piece of text holds together. It gets brackets where its place demands more.
 SUM, PRODUCT, SIGN, POWER, ATOM = range(5)
@@ -28,7 +29,6 @@ INFIX = {
     "div": ("/", PRODUCT, PRODUCT, POWER),
     "pow": ("^", POWER, ATOM, ATOM),
 }
-END_OF_DEFINITION = None
 
 
 def render(expr: Expr, leaf: Callable[[str, int], str] | None = None) -> str:
@@ -44,11 +44,11 @@ def render(expr: Expr, leaf: Callable[[str, int], str] | None = None) -> str:
     stack: list[str | tuple[Expr, int] | None] = [(expr, SUM)]
     while stack:
         item = stack.pop()
-        if item is END_OF_DEFINITION:
+        if item is None:  # the end of a definition
             outputs.pop()
         elif isinstance(item, str):
             outputs[-1].append(item)
-        elif item is not None:
+        else:
             node, demand = item
             if node.op == "variable":
                 outputs[-1].append(node.value if leaf is None else leaf(node.value, occurrences[node.value]))
@@ -59,7 +59,7 @@ def render(expr: Expr, leaf: Callable[[str, int], str] | None = None) -> str:
                 if id(node) in definitions:
                     continue
                 outputs.append(definitions.setdefault(id(node), []))
-                stack.append(END_OF_DEFINITION)
+                stack.append(None)
                 demand = SUM
             pieces, tightness = _pieces(node)
             stack += reversed(pieces if tightness >= demand else ["(", *pieces, ")"])
