@@ -223,7 +223,12 @@ def variable(name: str) -> Expr:
 
 def number(value: Rational) -> Expr:
     """The constant with exactly this value."""
-    return Expr("constant", (), Interval(value), value.numerator if value.denominator == 1 else value)
+    numerator, denominator = value.numerator, value.denominator
+    if denominator == 1:
+        return Expr("constant", (), Interval(numerator), numerator)
+    # The quotient of two doubles is just as tight, and much quicker.
+    are_doubles = max(abs(numerator), denominator) <= 1 << 53
+    return Expr("constant", (), Interval(numerator) / denominator if are_doubles else Interval(value), value)
 
 
 def real(enclosure: Interval) -> Expr:

@@ -153,7 +153,5 @@ def _constraints_from(sources: Any, names: tuple[str, ...]) -> list[Constraint]:
 
 def _listed(sources: Any) -> Iterable[Any]:
     """One constraint may stand in place of a list."""
-    is_one = isinstance(sources, str | Expr) or not hasattr(sources, "__iter__")
-    if is_from_sympy(sources):
-        is_one = not hasattr(sources, "__len__")
+    is_one = isinstance(sources, str | Expr) or not (hasattr(sources, "__iter__") or hasattr(sources, "__len__"))
     return [sources] if is_one else sources

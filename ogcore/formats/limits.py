@@ -16,4 +16,4 @@ VARIABLES = 1_000_000
 # What is added to the text: tokens read again by loops and sums, and operations made by calls, diff and vectors.
 EXPANSION = 6_000_000
 # The part of that which one function definition may take.
-FUNCTION_EXPANSION = 500_000
+FUNCTION_EXPANSION = 300_000

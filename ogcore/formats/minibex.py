@@ -34,6 +34,14 @@ def read_model(file: files.File) -> Model:
     return guarded(read, name, len(text) > LARGE or ":" in text)  # a range can make much of little
 
 
+def _varying_nodes(roots: list[Expr]) -> list[Expr]:
+    found: dict[int, Expr] = {}
+    for node in postorder(*roots):
+        if node.op == "variable" or not found.keys().isdisjoint(map(id, node.args)):
+            found[id(node)] = node
+    return list(found.values())
+
+
 class _FileParser(ExpressionParser):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
@@ -202,7 +210,7 @@ class _FileParser(ExpressionParser):
         self.accept(";")
         self._close(scope)
         self.spend(len(items_of(result)), start)
-        self.functions[name] = UserFunction(parameters, result, postorder(*items_of(result)))
+        self.functions[name] = UserFunction(parameters, result, _varying_nodes(items_of(result)))
         self.spent_before_function, self.defining = None, ""
 
     # Temporaries.

@@ -29,7 +29,7 @@ class UserFunction:
 
     parameters: list[tuple[Shape, list[str]]]  # each with the names of its components
     result: Value
-    nodes: list[Expr]  # the post-order of the result
+    nodes: list[Expr]  # the post-order of the result, without the nodes that are constant
 
 
 @dataclass
@@ -214,7 +214,7 @@ class ExpressionParser(ArrayParser):
         for node in function.nodes:
             if node.op == "variable":
                 copies[id(node)] = arguments[node.value]
-            elif any(id(operand) in copies for operand in node.args):
+            else:
                 copies[id(node)] = rebuild(node, [copies.get(id(operand), operand) for operand in node.args])
         return shaped(shape_of(function.result), [copies.get(id(item), item) for item in items_of(function.result)])
 

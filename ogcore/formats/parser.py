@@ -73,9 +73,13 @@ class Parser:
                 depth += 1
                 if depth > limits.NESTING:
                     raise self.error(f"brackets are nested deeper than the limit, {limits.NESTING:,}", at)
-                stack.append((BRACKET, "", value, at))
-                next(value)
-                value = None
+                try:
+                    next(value)
+                    stack.append((BRACKET, "", value, at))
+                    value = None
+                except StopIteration as closed:  # it holds no expression, as in v(:)
+                    value = closed.value
+                    depth -= 1
                 at = self.at
                 continue
 

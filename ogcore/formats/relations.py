@@ -184,6 +184,8 @@ class RelationParser(Parser):
                 leading, inner = (leading, inner - 1) if inner else (leading - 1, 0)
             elif inner:
                 pass
+            elif token == ";":
+                return 0
             elif token == "<" and tokens[at - 1] in BEFORE_AN_OPERAND:
                 balls += 1
             elif token == ">" and balls:

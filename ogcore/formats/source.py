@@ -18,7 +18,7 @@ LOOKAHEAD = 8  # how many copies of it do, so that looking ahead needs no test
 SUPERSCRIPT_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 SUPERSCRIPTS = SUPERSCRIPT_DIGITS + "⁺⁻"
 TOKEN = re.compile(
-    rf"""\s*(
+    rf"""(?=\S)(?:
         [-+/^(),;\[\]]
       | [^\W\d{SUPERSCRIPT_DIGITS}] [^\W{SUPERSCRIPT_DIGITS}]*
       | (?: [0-9]+ \.? [0-9]* | \. [0-9]+ ) (?: [eE] [-+]? [0-9]+ )?
@@ -83,7 +83,7 @@ class Source:
         matches, found, passed = TOKEN.finditer(self._code), [], 0
         for index in indices:
             match = next(islice(matches, index - passed, None), None)
-            found.append(match.start(1) if match else len(self._code))
+            found.append(match.start() if match else len(self._code))
             passed = index + 1
         return found
 
