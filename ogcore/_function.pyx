@@ -4,16 +4,23 @@ from cpython.mem cimport PyMem_Free, PyMem_Malloc
 
 from ogcore._box_input cimport read_box
 from ogcore._interval_type cimport wrap
-from ogcore._lanes cimport ival, pin
-from ogcore._method_codes cimport OG
+from ogcore._lanes cimport ival, neg_lower, pair, pin, upper
+from ogcore._method_codes cimport HORNER, NATURAL, OG
 from ogcore._methods cimport enclose, scratch_size
+from ogcore._og cimport place_grouped
 from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore._sweeps cimport forward, natural
 from ogcore._tape cimport Code
-from ogcore._work cimport aligned
+from ogcore._work cimport Weights, Work, aligned, lay_out, work_size
 
 from ogcore import _batch, _explain, _methods
+from ogcore._boxes import as_box
+from ogcore._given_weights import checked_weights
 from ogcore._grouping import Derivatives
+from ogcore._horner import horner_form
+from ogcore._range import find_range
 from ogcore._sources import resolve
+from ogcore._stored import reduce_function
 
 cdef enum:
     STACK_SLOTS = 1024  # scratch up to this many intervals lives on the stack
@@ -28,6 +35,21 @@ cdef inline int code_of(method) except -1:
     if type(method) is str and (code := METHOD_CODES.get(method)) is not None:
         return code
     return _methods.method_code(method)
+
+
+cdef dict places_of(tuple names):
+    return {name: place for place, name in enumerate(names)}
+
+
+cdef ival weighted_bound(const Code* code, const ival* box, Work* work, bint highest) noexcept nogil:
+    """As grouped_bound, with weights for the variables that occur once too."""
+    cdef int i, first
+    for i in range(code.used):
+        first = code.first_leaf[i]
+        place_grouped(
+            box[code.variable[i]], work.weights + first, code.first_leaf[i + 1] - first, highest, work.values + first
+        )
+    return forward(code, work.values, 0)
 
 
 cdef class Function:
@@ -47,7 +69,7 @@ cdef class Function:
         if isinstance(source, Function):
             source, variables = source.expr, source.variables if variables is None else variables
         expr, names = resolve(source, variables)
-        self.tape = Tape(expr, {name: place for place, name in enumerate(names)})
+        self.tape = Tape(expr, places_of(names))
         self.expr, self.variables = expr, names
 
     cdef Tape compiled(self):
@@ -55,10 +77,21 @@ cdef class Function:
             raise TypeError("this Function was never initialised")
         return self.tape
 
+    cdef Tape tape_for(self, int method):
+        """The tape to hand to `enclose` with this method. It lives as long as the Function."""
+        cdef Tape tape = self.compiled()
+        if method != HORNER:
+            return tape
+        if self.horner_tape is None:
+            tape = Tape(horner_form(self.expr, self.variables), places_of(self.variables))
+            if self.horner_tape is None:  # another thread may have made one meanwhile, and be using it
+                self.horner_tape = tape
+        return self.horner_tape
+
     def enclose(self, box, method="og"):
-        """An Interval that contains f(x) for every x in the box at which f is defined."""
+        """An Interval that contains f(x) for every x in the box at which f is defined. METHODS lists the methods."""
         cdef int chosen = code_of(method)
-        cdef const Code* code = &(self.compiled()).code
+        cdef const Code* code = &(self.compiled() if chosen != HORNER else self.tape_for(chosen)).code
         cdef size_t size = code.variables * sizeof(ival) + scratch_size(code, chosen)
         cdef ival stack[STACK_SLOTS]
         cdef ival result
@@ -88,7 +121,59 @@ cdef class Function:
 
         It runs on `workers` threads (-1 for every CPU) without the GIL, and writes into `out` if that is given.
         """
-        return _batch.enclose_many(self.compiled(), self.variables, boxes, code_of(method), workers, out)
+        cdef int chosen = code_of(method)
+        return _batch.enclose_many(
+            self.tape_for(chosen), self.variables, boxes, NATURAL if chosen == HORNER else chosen, workers, out
+        )
+
+    def enclose_grouped(self, box, weights):
+        """The enclosure by a grouping of the caller's: `weights` maps names to one (a, b, c) for each occurrence.
+
+        A variable that is not named stays whole in group c. ValueError unless the weights, taken exactly, sum to 1
+        and prove f increasing in each group a and decreasing in each group b.
+
+        >>> Function("x^3 - x").enclose_grouped({"x": (0.5, 2)}, {"x": [(1, 0, 0), (0.75, 0.25, 0)]})
+        Interval(-0.75, 6.375)
+        """
+        cdef const Code* code = &(self.compiled()).code
+        bounds = as_box(box, self.variables)
+        cdef dict shares = checked_weights(self.tape, self.variables, bounds, weights)
+        cdef void* memory = PyMem_Malloc(64 + code.variables * sizeof(ival) + work_size(code))
+        if memory == NULL:
+            raise MemoryError()
+        cdef ival* sides = aligned(memory)
+        cdef Work work = lay_out(code, sides + code.variables)
+        cdef QuickMode saved
+        cdef ival lowest, result
+        cdef int i, leaf
+        try:
+            read_box(bounds, self.variables, sides)
+            for i in range(code.used):
+                given = shares.get(self.variables[code.variable[i]])
+                for leaf in range(code.first_leaf[i], code.first_leaf[i + 1]):
+                    a, b = given[leaf - code.first_leaf[i]] if given else (0.0, 0.0)
+                    work.weights[leaf] = Weights(a, b, 0.0)
+            enter_quick(&saved)
+            natural(code, sides, work.values)
+            lowest = weighted_bound(code, sides, &work, False)
+            result = pin(pair(neg_lower(lowest), upper(weighted_bound(code, sides, &work, True))))
+            leave_quick(&saved)
+        finally:
+            PyMem_Free(memory)
+        return wrap(result)
+
+    def range(self, box, tol=1e-9, timeout=None):
+        """The exact range of f on the box, between an outer and an inner enclosure, by branch and bound.
+
+        It has converged when the two differ at each end by at most tol * max(1, |end|). Both are true even if it
+        stops before: after `timeout` seconds, at 256 MiB of waiting boxes, at a pole, or on Ctrl-C, which raises
+        Interrupted with the result so far.
+
+        >>> r = Function("x^3 - x").range({"x": (0.5, 2)})
+        >>> r.converged, f"{r.outer:.6}"
+        (True, '[-0.384901, 6]')
+        """
+        return find_range(self.compiled(), self.variables, box, tol, timeout)
 
     def gradient(self, box):
         """An enclosure of each partial derivative, in the order of `variables`.
@@ -116,6 +201,16 @@ cdef class Function:
             {method: self.enclose(box, method) for method in ("natural", "monotonic", "og")},
         )
 
+    def __reduce__(self):
+        self.compiled()
+        return reduce_function(self)
+
+    def __copy__(self):
+        return self
+
+    def __deepcopy__(self, memo):
+        return self
+
     def __repr__(self):
         return f"Function({str(self.expr)!r}, variables={list(self.variables or ())!r})"
 
@@ -123,7 +218,7 @@ cdef class Function:
 def functions_of(expressions, variables):
     """A Function for each Expr, all of the same variables, in time that does not multiply the two counts."""
     cdef tuple names = tuple(variables)
-    cdef dict places = {name: place for place, name in enumerate(names)}
+    cdef dict places = places_of(names)
     cdef list functions = []
     cdef Function function
     if len(places) != len(names):

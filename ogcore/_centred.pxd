@@ -1,0 +1,47 @@
+# The centred forms  f(m) + sum of g_j * (x_j - m_j),  for a box on which f is continuous. For modules of one lane.
+
+from ogcore._corners cimport *
+
+
+cdef inline void place_midpoint(const Code* code, const ival* box, ival* centre) noexcept nogil:
+    cdef int i
+    for i in range(code.used):
+        centre[code.variable[i]] = point(midpoint(box[code.variable[i]]))
+
+
+cdef inline ival deviation(const Code* code, const ival* slopes, const ival* box, const ival* centre) noexcept nogil:
+    """After a reverse sweep over the box: an enclosure of f(x) - f(centre), for any centre in the box."""
+    cdef ival total = zero()
+    cdef int i, place
+    for i in range(code.used):
+        place = code.variable[i]
+        total = add(total, mul(variable_slope(code, slopes, i), sub(box[place], centre[place])))
+    return total
+
+
+cdef inline ival taylor_form(const Code* code, const ival* box, Work* work, ival* centre) noexcept nogil:
+    """After a reverse sweep over the box. Every g_j is enclosed over the whole box."""
+    place_midpoint(code, box, centre)
+    return add(natural(code, centre, work.values), deviation(code, work.slopes, box, centre))
+
+
+cdef inline ival hansen_form(const Code* code, const ival* box, Work* work, ival* partial) noexcept nogil:
+    """g_j is enclosed with the variables after j at their midpoints, which takes two sweeps for each variable."""
+    place_midpoint(code, box, partial)
+    cdef ival at_centre = natural(code, partial, work.values), total = zero(), offset
+    # code.variable is two sorted runs, the repeated variables and the others. Merging them gives the box's order.
+    cdef int repeated = 0, single = code.repeated, i, place
+    while repeated < code.repeated or single < code.used:
+        if single == code.used or (repeated < code.repeated and code.variable[repeated] < code.variable[single]):
+            i, repeated = repeated, repeated + 1
+        else:
+            i, single = single, single + 1
+        place = code.variable[i]
+        if is_point(box[place]):
+            continue
+        offset = sub(box[place], partial[place])
+        partial[place] = box[place]
+        natural(code, partial, work.values)
+        differentiate_part(code, work)
+        total = add(total, mul(variable_slope(code, work.slopes, i), offset))
+    return add(at_centre, total)

@@ -1,0 +1,20 @@
+from typing import Any, final
+
+from ogcore._tape import Tape
+
+@final
+class Extremum:
+    def __init__(
+        self,
+        tape: Tape,
+        variables: tuple[str, ...],
+        box: Any,
+        highest: bool,
+        tolerance: float,
+        memory: int,
+        grouping: bool,
+    ) -> None: ...
+    @property
+    def nodes(self) -> int: ...
+    def advance(self, cuts: int) -> bool: ...
+    def state(self) -> tuple[float, float, list[float] | None, bool]: ...

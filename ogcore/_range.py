@@ -1,0 +1,89 @@
+"""Function.range: the searches for the two ends take turns, so that both have advanced whenever it stops."""
+
+import math
+import numbers
+import time
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ogcore._boxes import as_box
+from ogcore._errors import Interrupted
+from ogcore._extremum import Extremum
+from ogcore._interval_type import Interval
+from ogcore._rounding import default_mode
+from ogcore._tape import Tape
+
+MEMORY_LIMIT = 256 << 20  # bytes of waiting boxes, for the two ends together
+SLOTS_PER_TURN = 1 << 14  # about a millisecond; Python sees the clock and Ctrl-C between turns
+
+
+@dataclass(frozen=True, eq=False)
+class Range:
+    """What `Function.range` proved: outer ⊇ the hull of the range ⊇ inner.
+
+    inner
+        Empty if no two values of f are proved to differ, as for a constant that is no double.
+    argmin, argmax
+        Points of the box, in the order of `variables`, at which f is defined and reaches the ends of `inner` or
+        goes beyond. None if no such point was found.
+    converged
+        Each end of the range is known to within tol * max(1, |end|).
+    nodes
+        How many boxes were examined.
+    """
+
+    __module__ = "ogcore"
+
+    outer: Interval
+    inner: Interval
+    argmin: NDArray[np.float64] | None
+    argmax: NDArray[np.float64] | None
+    converged: bool
+    nodes: int
+
+
+def find_range(
+    tape: Tape, variables: tuple[str, ...], box: Any, tol: Any, timeout: Any, grouping: bool = True
+) -> Range:
+    with default_mode():
+        tolerance = _nonnegative("tol", tol)
+        deadline = math.inf if timeout is None else time.monotonic() + _nonnegative("timeout", timeout)
+    bounds = as_box(box, variables)
+    ends = [Extremum(tape, variables, bounds, top, tolerance, MEMORY_LIMIT // 2, grouping) for top in (False, True)]
+    cuts = max(1, SLOTS_PER_TURN // len(tape))
+    try:
+        unfinished = ends
+        while unfinished and time.monotonic() < deadline:
+            unfinished = [end for end in unfinished if end.advance(cuts)]
+        return _result(*ends)
+    except KeyboardInterrupt:
+        raise Interrupted(_result(*ends)) from None
+
+
+def _result(lowest: Extremum, highest: Extremum) -> Range:
+    outer_lo, inner_lo, argmin, low_converged = lowest.state()
+    outer_hi, inner_hi, argmax, high_converged = highest.state()
+    nodes = lowest.nodes + highest.nodes
+    with default_mode():
+        if outer_lo > outer_hi or math.inf in (outer_lo, -outer_hi):  # f is defined nowhere
+            return Range(Interval.empty(), Interval.empty(), None, None, True, nodes)
+        return Range(
+            Interval(outer_lo, outer_hi),
+            Interval(inner_lo, inner_hi) if inner_lo <= inner_hi else Interval.empty(),
+            None if argmin is None else np.array(argmin) + 0.0,
+            None if argmax is None else np.array(argmax) + 0.0,
+            low_converged and high_converged,
+            nodes,
+        )
+
+
+def _nonnegative(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
+    if value != value or value < 0:
+        raise ValueError(f"{name} must be 0 or more, not {value}")
+    return math.inf if value == math.inf else Interval(value).lo  # type: ignore[call-overload]
