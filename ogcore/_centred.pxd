@@ -3,6 +3,22 @@
 from ogcore._corners cimport *
 
 
+cdef struct Cursor:
+    # code.variable is two sorted runs, the repeated variables and the others. Merging them gives the box's order.
+    int repeated
+    int single
+
+
+cdef inline int next_variable(const Code* code, Cursor* at) noexcept nogil:
+    if at.single == code.used or (
+        at.repeated < code.repeated and code.variable[at.repeated] < code.variable[at.single]
+    ):
+        at.repeated += 1
+        return at.repeated - 1
+    at.single += 1
+    return at.single - 1
+
+
 cdef inline void place_midpoint(const Code* code, const ival* box, ival* centre) noexcept nogil:
     cdef int i
     for i in range(code.used):
@@ -12,8 +28,10 @@ cdef inline void place_midpoint(const Code* code, const ival* box, ival* centre)
 cdef inline ival deviation(const Code* code, const ival* slopes, const ival* box, const ival* centre) noexcept nogil:
     """After a reverse sweep over the box: an enclosure of f(x) - f(centre), for any centre in the box."""
     cdef ival total = zero()
+    cdef Cursor cursor = Cursor(0, code.repeated)
     cdef int i, place
-    for i in range(code.used):
+    for _ in range(code.used):  # in the order of Hansen's form, so that rounding cannot make that one the wider
+        i = next_variable(code, &cursor)
         place = code.variable[i]
         total = add(total, mul(variable_slope(code, slopes, i), sub(box[place], centre[place])))
     return total
@@ -29,13 +47,10 @@ cdef inline ival hansen_form(const Code* code, const ival* box, Work* work, ival
     """g_j is enclosed with the variables after j at their midpoints, which takes two sweeps for each variable."""
     place_midpoint(code, box, partial)
     cdef ival at_centre = natural(code, partial, work.values), total = zero(), offset
-    # code.variable is two sorted runs, the repeated variables and the others. Merging them gives the box's order.
-    cdef int repeated = 0, single = code.repeated, i, place
-    while repeated < code.repeated or single < code.used:
-        if single == code.used or (repeated < code.repeated and code.variable[repeated] < code.variable[single]):
-            i, repeated = repeated, repeated + 1
-        else:
-            i, single = single, single + 1
+    cdef Cursor cursor = Cursor(0, code.repeated)
+    cdef int i, place
+    for _ in range(code.used):
+        i = next_variable(code, &cursor)
         place = code.variable[i]
         if is_point(box[place]):
             continue

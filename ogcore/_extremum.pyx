@@ -62,7 +62,7 @@ cdef class Extremum:
     cdef readonly long long nodes
 
     def __cinit__(
-        self, Tape tape not None, tuple variables not None, box, bint highest, double tolerance, size_t memory,
+        self, Tape tape not None, tuple variables not None, box, bint highest, double tolerance, unsigned memory,
         bint grouping,
     ):
         cdef const Code* code = &tape.code
@@ -72,7 +72,7 @@ cdef class Extremum:
         self.tape, self.code, self.highest, self.grouping, self.tolerance = tape, code, highest, grouping, tolerance
         self.attained = self.aside = self.stuck = INFINITY
         self.heap.dimension = code.used
-        self.heap.limit = max(1, min(1 << 28, memory // (sizeof(Entry) + code.used * sizeof(ival))))
+        self.heap.limit = max(1, <int>(memory // (sizeof(Entry) + code.used * sizeof(ival))))
         self.block = malloc(64 + 5 * count * sizeof(ival) + work_size(code))
         if self.block == NULL or not make_room(&self.heap):
             raise MemoryError()
