@@ -4,6 +4,7 @@ OGCORE_PORTABLE=1 selects plain C and <fenv.h> alone: no intrinsics and no vecto
 """
 
 import os
+import subprocess
 import sys
 import sysconfig
 from pathlib import Path
@@ -27,6 +28,9 @@ FLAGS = (
     if MSVC
     else ["-O2", "-g0", "-fno-fast-math", "-frounding-math", "-ffp-contract=off", "-fno-math-errno"]
 )
+
+# This pass of GCC drops the sign of a product that only feeds a square or fabs, and with it the way it rounds.
+GCC_FLAG = "-fno-ssa-backprop"
 
 # Modules whose name ends so are compiled for that instruction set, and imported only where the CPU has it.
 VECTOR_FLAGS = {
@@ -79,6 +83,16 @@ class BuildExtensions(build_ext):
             extension.sources = sources[extension.name]
         self.parallel = self.parallel or JOBS
         super().run()
+
+    def build_extensions(self) -> None:
+        if self.compiler.compiler_type == "unix" and self.accepts(GCC_FLAG):
+            for extension in self.extensions:
+                extension.extra_compile_args.append(GCC_FLAG)
+        super().build_extensions()
+
+    def accepts(self, flag: str) -> bool:
+        command = [*self.compiler.compiler_so, "-Werror", flag, "-fsyntax-only", "-x", "c", os.devnull]
+        return subprocess.run(command, capture_output=True).returncode == 0
 
 
 if __name__ == "__main__":

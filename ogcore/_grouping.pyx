@@ -1,35 +1,18 @@
 """Derivatives and groupings as Python objects."""
 
 cimport cython
-from cpython.mem cimport PyMem_Free, PyMem_Malloc
 
 from ogcore._box_input cimport read_box
 from ogcore._interval cimport *
 from ogcore._interval_type cimport wrap
+from ogcore._memory cimport Memory
 from ogcore._og cimport occurrence_grouping as algorithm_1
 from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore._sweeps cimport continuous, natural, reverse, variable_slope
 from ogcore._tape cimport Code, Tape
-from ogcore._work cimport Candidate, Weights, aligned
+from ogcore._work cimport Candidate, Weights
 
 from functools import lru_cache
-
-
-@cython.final
-cdef class Memory:
-    """A block of intervals that lives as long as this object."""
-
-    cdef void* block
-    cdef ival* start
-
-    def __cinit__(self, size_t size):
-        self.block = PyMem_Malloc(64 + size)
-        if self.block == NULL:
-            raise MemoryError()
-        self.start = aligned(self.block)
-
-    def __dealloc__(self):
-        PyMem_Free(self.block)
 
 
 @cython.final

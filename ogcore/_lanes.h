@@ -11,6 +11,8 @@
 #define OG_LANES_H
 
 #include <math.h>
+#include <stdint.h>
+#include <string.h>
 #include "_rounding.h"
 
 #ifndef OG_LANES
@@ -67,7 +69,6 @@ typedef __m256i og_mask;
 typedef double og_real;
 typedef int og_mask;
 #define og_splat(a) ((double)(a))
-#define og_abs fabs
 #define og_sqrt sqrt
 #define og_floor floor
 #define og_lt(a, b) ((a) < (b))
@@ -77,6 +78,14 @@ typedef int og_mask;
 #define og_not(m) (!(m))
 #define og_mask_bits(m) (m)
 #define og_mask_of(truth) ((truth) != 0)
+/* Not fabs: GCC 12 turns fabs((-a) * b) into fabs(a * b) even under -frounding-math, which rounds the other way. */
+OG_INLINE double og_abs(double a) {
+    uint64_t bits;
+    memcpy(&bits, &a, sizeof bits);
+    bits &= UINT64_MAX >> 1;
+    memcpy(&a, &bits, sizeof bits);
+    return a;
+}
 OG_INLINE double og_select(int m, double a, double b) { return m ? a : b; }
 OG_INLINE double og_max(double a, double b) { return a > b ? a : b; }
 OG_INLINE double og_min(double a, double b) { return a < b ? a : b; }
