@@ -52,6 +52,7 @@ DECODERS = {
     "constraint": ("ogcore._stored", "decode_constraint"),
     "function": ("ogcore._system", "decode_function"),
     "system": ("ogcore._system", "decode_system"),
+    "result": ("ogcore.search.result", "decode_result"),
 }
 
 

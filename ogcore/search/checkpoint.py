@@ -1,0 +1,62 @@
+"""When a checkpoint is read and written."""
+
+import errno
+import os
+import warnings
+
+from ogcore.search import files
+from ogcore.search.account import Account
+from ogcore.search.problem import Problem
+from ogcore.search.record import Record
+
+# The wait between writes is the time searched so far, within these bounds: a run that is killed early has still saved
+# half of its work.
+SHORTEST_WAIT = 0.5
+LONGEST_WAIT = 20.0
+
+
+class Checkpoint:
+    """`earlier` is what the file held, if there was one. A file that does not fit the problem raises ValueError."""
+
+    def __init__(self, path: files.Path, problem: Problem) -> None:
+        name = os.fsdecode(path)
+        self._path = os.path.join(os.getcwd(), name)  # a callback may change the working directory
+        self._failing = False
+        self.earlier: Record | None = None
+        try:
+            self.earlier = files.read(name)
+        except FileNotFoundError:
+            if not os.path.isdir(os.path.dirname(os.path.realpath(name))) or not os.path.basename(name):
+                raise FileNotFoundError(errno.ENOENT, "the checkpoint's folder does not exist", name) from None
+        except ValueError as error:
+            raise ValueError(f"{error}. It is left untouched: give another path, or remove it") from None
+        if self.earlier is not None and (difference := self.earlier.problem.difference(problem)):
+            raise ValueError(f"{name} was made for {difference}. It is left untouched: give another path, or remove it")
+        self._due = 0.0 if self.earlier is None else SHORTEST_WAIT
+
+    def observe(self, account: Account) -> None:
+        if account.elapsed >= self._due:
+            self._due = account.elapsed + min(max(account.elapsed, SHORTEST_WAIT), LONGEST_WAIT)
+            self._write(account.record("running"), "The search goes on, and will try again")
+
+    def finish(self, account: Account, answer: Record) -> None:
+        """A lower `max_solutions` trims the answer, but takes no certificate out of the file."""
+        if self.earlier is not None:
+            if self.earlier.reason == "complete":
+                return
+            if len(self.earlier.solutions) > len(answer.solutions):
+                answer = account.record(answer.reason)
+        self._failing = False
+        self._write(answer, "The result is whole, but it is not saved")
+
+    def _write(self, record: Record, outlook: str) -> None:
+        try:
+            files.write(self._path, record)
+        except (OSError, ValueError) as error:
+            if not self._failing:
+                cause = getattr(error, "strerror", None) or error
+                message = f"could not write the checkpoint {self._path}: {cause}. Any earlier one stays. {outlook}"
+                warnings.warn(message, stacklevel=4)
+            self._failing = True
+        else:
+            self._failing = False

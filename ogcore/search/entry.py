@@ -1,0 +1,151 @@
+"""`solve`: from its arguments to a crew and an account, and from the account to a result."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ogcore._errors import Interrupted
+from ogcore._rounding import default_mode
+from ogcore._system import System
+from ogcore._threads import worker_count
+from ogcore.search.account import Account
+from ogcore.search.arguments import checked_limits, checked_precision
+from ogcore.search.checkpoint import Checkpoint
+from ogcore.search.coordinator import Limits, coordinate
+from ogcore.search.local import Caller, Threads
+from ogcore.search.problem import Problem
+from ogcore.search.result import Result
+from ogcore.search.signals import SignalGuard
+from ogcore.search.units import Crew, ExecutorError
+from ogcore.solver._search import Searcher
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from ogcore.search.files import Path
+
+
+class _Default(int):
+    """A number that the caller did not choose."""
+
+
+_ONE = _Default(1)
+
+
+def solve(
+    system: System,
+    strategy: Any = "auto",
+    precision: float = 1e-8,
+    timeout: float | None = None,
+    max_solutions: int | None = None,
+    workers: int = _ONE,
+    executor: Executor | None = None,
+    progress: bool = False,
+    checkpoint: Path | None = None,
+    *,
+    max_boxes: int | None = None,
+) -> Result:
+    """Find every solution of a system in its box, and prove what can be proved about each.
+
+    strategy: "auto", "paper", "paper-no-og", "hc4", or a list of contractors and Python callables.
+    precision: a side narrower than this is not split.
+    timeout, max_solutions: stop after so many seconds or certified solutions. The rest is left in `pending`.
+    max_boxes: stop once so many boxes are stored. The default is 1,000,000 // n for n variables, and at least 1,000.
+    workers: the number of threads, or -1 for every CPU. With an executor, how many of its workers to keep fed;
+        by default, all.
+    executor: a `concurrent.futures.Executor` to search on, such as a Dask client's `get_executor()`.
+    progress: show a progress bar on standard error.
+    checkpoint: a file in which the state of the search is kept. If it exists, the search resumes from it.
+
+    Ctrl-C raises `Interrupted`, whose `result` is the answer so far.
+
+    >>> solve(System("x^2 = 2", {"x": (-4, 4)})).solutions.mean(axis=2).round(6).tolist()
+    [[-1.414214], [1.414214]]
+    """
+    mode = default_mode()
+    with mode:
+        _check_types(system, executor, progress, checkpoint)
+        precision = checked_precision(precision)
+        limits = checked_limits(timeout, max_solutions, max_boxes, len(system.variables))
+        count = worker_count(workers)
+        strategy = list(strategy) if isinstance(strategy, list | Iterator) else strategy
+        searcher = Searcher(system, strategy, precision)
+        problem = Problem(system.variables, system.box, precision, system.constraints)
+        keeper = None if checkpoint is None else Checkpoint(checkpoint, problem)
+        if system.objective is not None:
+            warnings.warn("the objective is not optimised: solve only looks at the constraints", stacklevel=2)
+
+        guard = SignalGuard(work_to_save=keeper is not None)
+        crew: Crew
+        if executor is not None:
+            from ogcore.search.remote import Job, Remote
+
+            fed = None if workers is _ONE or workers == -1 else count
+            crew = Remote(executor, Job(system, strategy, precision), fed)
+        elif count == 1 and not isinstance(strategy, str):
+            crew = Caller(searcher, guard, mode)
+        else:
+            crew = Threads(searcher, count, head_start=isinstance(strategy, str))
+        account = Account(problem, searcher.same_solution, keeper and keeper.earlier)
+        result = _search(account, crew, limits, guard, keeper, progress)
+
+        if result.reason == "max_boxes" and max_boxes is None:
+            warnings.warn(
+                f"the search stopped at the limit of {limits.max_boxes} stored boxes. The solutions may form a curve "
+                "or a region: choose a coarser precision, or raise max_boxes",
+                stacklevel=2,
+            )
+        return result
+
+
+solve.__module__ = "ogcore"
+
+
+def _check_types(system: object, executor: object, progress: object, checkpoint: object) -> None:
+    if not isinstance(system, System):
+        raise TypeError(f"solve takes a System, as made by System(...) or read(path), not {type(system).__name__}")
+    if hasattr(executor, "get_executor"):
+        raise TypeError("executor must be a concurrent.futures.Executor: pass the client's get_executor()")
+    if executor is not None and (isinstance(executor, type) or not callable(getattr(executor, "submit", None))):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
+    if progress not in (True, False):
+        raise TypeError(f"progress must be True or False, not {type(progress).__name__}")
+    if checkpoint is not None and not isinstance(checkpoint, str | bytes | os.PathLike):
+        raise TypeError(f"checkpoint must be a path, not {type(checkpoint).__name__}")
+
+
+def _search(
+    account: Account, crew: Crew, limits: Limits, guard: SignalGuard, keeper: Checkpoint | None, progress: bool
+) -> Result:
+    """However the search ends, the checkpoint is written before anything is raised."""
+    observers: list[Callable[[], None]] = [] if keeper is None else [partial(keeper.observe, account)]
+    failure: BaseException | None = None
+    bar = None
+    with guard:
+        if progress:
+            from ogcore.search.progress import Progress
+
+            bar = Progress(account)
+            observers.append(bar.observe)
+        try:
+            reason = coordinate(account, crew, limits, guard, observers)
+        except BaseException as error:
+            failure = error
+            reason = "interrupted" if guard.caught or isinstance(error, KeyboardInterrupt) else "error"
+        answer = account.record(reason, limits.max_solutions)
+        if bar is not None:
+            bar.close(len(answer.solutions))
+        if keeper is not None:
+            keeper.finish(account, answer)
+    result, failure = Result(answer), guard.caught or failure
+    if isinstance(failure, KeyboardInterrupt):
+        raise Interrupted(result) from None
+    if isinstance(failure, ExecutorError):
+        failure.result = result
+    if failure is not None:
+        raise failure
+    return result

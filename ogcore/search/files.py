@@ -1,0 +1,95 @@
+"""Results and checkpoints on disk: one JSON document with a version and a checksum, replaced atomically."""
+
+import errno
+import hashlib
+import json
+import os
+import stat
+from contextlib import suppress
+from typing import Any, TypeAlias
+
+from ogcore.search.record import Record, decode, encode
+
+Path: TypeAlias = str | os.PathLike[str]
+
+FORMAT = "ogcore-result"
+VERSION = 1
+
+
+def read(path: Path) -> Record:
+    """Raises ValueError for a file that is foreign, damaged or newer."""
+    name = os.fsdecode(path)
+    _mode_of(name)
+    with open(name, "rb") as file:
+        head = file.read(4096)  # a large file of another kind is not read to its end
+        text = head + file.read() if head.lstrip().startswith(b"{") else b""
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError):
+        if FORMAT.encode() in text:
+            raise ValueError(f"{name} is damaged: it is not valid JSON") from None
+        document = {}
+    if document.get("format") != FORMAT:
+        raise ValueError(f"{name} is not a checkpoint or a result of ogcore")
+    version = document.get("version")
+    if type(version) is int and version > VERSION:
+        raise ValueError(f"{name} has format version {version}, newer than the {VERSION} that this ogcore reads")
+    try:
+        if type(version) is not int or version < 1:
+            raise ValueError("its version is not a positive integer")
+        if hashlib.sha256(_canonical(document["result"])).hexdigest() != document["sha256"]:
+            raise ValueError("its checksum is wrong")
+        return decode(document["result"])
+    except KeyError as error:
+        raise ValueError(f"{name} is damaged: it lacks the field {error}") from None
+    except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
+        raise ValueError(f"{name} is damaged: {error}") from None
+
+
+def write(path: Path, record: Record) -> None:
+    """Whatever happens, the path holds either its old contents or the new ones, whole."""
+    name = os.fsdecode(path)
+    body = _canonical(encode(record))
+    head = f'{{"format":"{FORMAT}","version":{VERSION},"sha256":"{hashlib.sha256(body).hexdigest()}","result":'
+    target = os.path.realpath(name)  # a link stays a link
+    folder = os.path.dirname(target)
+    temporary = os.path.join(folder, f".ogcore-{os.urandom(6).hex()}.tmp")
+    mode = _mode_of(name)
+    try:
+        with open(temporary, "xb") as file:
+            if mode is not None:
+                with suppress(OSError):
+                    os.chmod(temporary, mode)
+            file.writelines([head.encode(), body, b"}\n"])
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, target)
+    except BaseException as error:
+        with suppress(OSError):
+            os.unlink(temporary)
+        if isinstance(error, OSError) and error.errno is not None:
+            raise OSError(error.errno, error.strerror, name) from None
+        raise
+    with suppress(OSError):  # not every system can sync a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _canonical(value: Any) -> bytes:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), allow_nan=False).encode()
+
+
+def _mode_of(name: str) -> int | None:
+    """The permissions of the file, if there is one. A pipe would block, and a device must never be replaced."""
+    try:
+        mode = os.stat(name).st_mode
+    except FileNotFoundError:
+        return None
+    if stat.S_ISDIR(mode):
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), name)
+    if not stat.S_ISREG(mode):
+        raise ValueError(f"{name} is not a regular file")
+    return stat.S_IMODE(mode)

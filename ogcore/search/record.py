@@ -1,0 +1,72 @@
+"""The contents of a result, and their form as plain JSON values. docs/long-solves.md describes that form."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ogcore._boxes import Bounds
+from ogcore._stored import decode_bounds, encode_bounds
+from ogcore.search.problem import Problem
+from ogcore.search.units import Depths
+
+REASONS = ("complete", "timeout", "max_solutions", "max_boxes", "interrupted", "error", "running")
+KINDS = ("solutions", "inner", "undecided", "pending")
+
+
+class Record(NamedTuple):
+    problem: Problem
+    solutions: Bounds
+    inner: Bounds
+    undecided: Bounds
+    pending: Bounds
+    depths: Depths  # of the pending boxes: one stands for the share 2**-depth of the search
+    reason: str
+    nodes: int
+    og_calls: int
+    seconds: float
+
+    @staticmethod
+    def unsearched(problem: Problem) -> "Record":
+        none = np.empty((0, *problem.box.shape))
+        pending = none if np.isnan(problem.box).any() else problem.box[None].copy()
+        return Record(problem, none, none, none, pending, np.zeros(len(pending), np.int32), "running", 0, 0, 0.0)
+
+
+def encode(record: Record) -> dict[str, Any]:
+    problem = record.problem
+    return {
+        "variables": list(problem.variables),
+        "box": encode_bounds(problem.box),
+        "constraints": problem.digest,
+        "precision": problem.precision.hex(),
+        "reason": record.reason,
+        "nodes": record.nodes,
+        "og_calls": record.og_calls,
+        "microseconds": round(record.seconds * 1e6),
+        **{kind: encode_bounds(getattr(record, kind)) for kind in KINDS},
+        "depths": record.depths.tolist(),
+    }
+
+
+def decode(data: Any) -> Record:
+    """Everything is checked, since pending boxes go to compiled code. A wrong type or shape raises whatever it may."""
+    variables, depths = tuple(data["variables"]), data["depths"]
+    nodes, og_calls, microseconds = counts = data["nodes"], data["og_calls"], data["microseconds"]
+    if not variables or not all(type(text) is str for text in (*variables, data["constraints"])):
+        raise ValueError("the variables or the constraints are not named by text")
+    if not all(type(count) is int and count >= 0 for count in (*counts, *depths)) or max(depths, default=0) > 2**30:
+        raise ValueError("a count or a depth is out of range")
+    box, precision = decode_bounds(data["box"], (len(variables), 2)), float.fromhex(data["precision"])
+    if not 0 < precision < math.inf:
+        raise ValueError("the precision is not a positive number")
+    solutions, inner, undecided, pending = shelves = [decode_bounds(data[kind], (-1, *box.shape)) for kind in KINDS]
+    if any(np.isnan(boxes).any() for boxes in shelves):
+        raise ValueError("a box is empty")
+    if len(depths) != len(pending):
+        raise ValueError("the pending boxes and their depths differ in number")
+    if data["reason"] not in REASONS or (data["reason"] == "complete") != (len(pending) == 0):
+        raise ValueError("the reason for stopping is unknown, or does not fit the pending boxes")
+    problem = Problem(variables, box, precision, data["constraints"])
+    stack, seconds = np.array(depths, np.int32), microseconds / 1e6
+    return Record(problem, solutions, inner, undecided, pending, stack, data["reason"], nodes, og_calls, seconds)

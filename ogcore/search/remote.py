@@ -1,0 +1,182 @@
+"""A crew on any `concurrent.futures.Executor`, which may lose a unit, fail it or run it twice."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import pickle
+import threading
+import warnings
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import suppress
+from dataclasses import dataclass, field
+from queue import Empty, SimpleQueue
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
+
+from ogcore._system import System
+from ogcore._threads import worker_count
+from ogcore.search.units import Crew, ExecutorError, Unit
+from ogcore.solver._search import Searcher
+
+if TYPE_CHECKING:
+    from ogcore.solver._search import Outcome
+
+SHORTEST = 0.02  # seconds; a few round trips on a cluster
+LONGEST = 1.0  # a running task cannot be stopped, so this is also the work that an interruption throws away
+FIRST_PATIENCE = 2.0  # seconds after which a worker cuts a node short; it grows if nodes need longer
+MOST_FAILURES = 8
+GRACE = 0.2
+SEARCHERS_KEPT = 4  # by each worker thread, for solves that share the executor
+
+_worker = threading.local()
+
+
+class Job:
+    """What a worker needs to make its searcher. The system is pickled once, and unpickled once by each worker."""
+
+    def __init__(self, system: System, strategy: Any, precision: float) -> None:
+        self._name = os.urandom(16).hex()
+        self._system = pickle.dumps(system)
+        self._strategy = strategy  # left to the executor's own pickler, which may know how to send a lambda
+        self._precision = precision
+
+    def searcher(self) -> Searcher:
+        kept: dict[str, Searcher] = vars(_worker).setdefault("searchers", {})
+        if self._name not in kept:
+            if len(kept) == SEARCHERS_KEPT:
+                del kept[next(iter(kept))]
+            kept[self._name] = Searcher(pickle.loads(self._system), self._strategy, self._precision)
+        return kept[self._name]
+
+
+class Attempt:
+    """One submission. Its number makes it unlike any other, since Dask merges submissions with equal arguments."""
+
+    def __init__(self, job: Job, number: int, unit: Unit, patience: float) -> None:
+        self.job, self.number, self.unit, self.patience = job, number, unit, patience
+
+
+def search_unit(attempt: Attempt) -> tuple[Outcome, float]:
+    """The task that a worker runs: the outcome, and the seconds that it took."""
+    began = perf_counter()
+    return attempt.unit.run(attempt.job.searcher(), attempt.patience), perf_counter() - began
+
+
+@dataclass
+class Errand:
+    """The attempts at one unit that have not ended, with the time at which each was submitted."""
+
+    attempts: dict[Future[Any], float] = field(default_factory=dict)
+    failures: int = 0
+    overdue_at: float = 0.0
+
+
+class Remote(Crew):
+    """With `workers` None, as many units are kept out as the executor turns out to run at once, and some more."""
+
+    def __init__(self, executor: Executor, job: Job, workers: int | None) -> None:
+        size = workers or getattr(executor, "_max_workers", None)  # the standard library's pools know theirs
+        self._adapts = not isinstance(size, int)
+        self.capacity = self._least = size if isinstance(size, int) else max(4, worker_count(-1))
+        self._executor = executor
+        self._job = job
+        self._numbers = itertools.count()
+        self._patience = FIRST_PATIENCE
+        self._seconds = SHORTEST
+        self._errands: dict[Unit, Errand] = {}
+        self._ended: SimpleQueue[tuple[Unit, Future[Any]]] = SimpleQueue()
+        self._next_review = 0.0
+        self._warned = False
+
+    def budget(self, elapsed: float, scarce: bool) -> float:
+        self._seconds = min(max(elapsed / 8, SHORTEST), LONGEST)
+        return SHORTEST if scarce else self._seconds
+
+    def start(self, unit: Unit) -> None:
+        self._errands[unit] = Errand()
+        self._submit(unit)
+
+    def receive(self, wait: float) -> tuple[Unit, Outcome] | None:
+        self._repeat_overdue()
+        try:
+            unit, future = self._ended.get(timeout=wait)
+        except Empty:
+            return None
+        errand = self._errands.get(unit)
+        if errand is None or future not in errand.attempts:  # another attempt was first
+            return None
+        submitted = errand.attempts.pop(future)
+        if (error := _failure(future)) is not None:
+            errand.failures += 1
+            if errand.failures >= MOST_FAILURES:
+                raise ExecutorError(
+                    f"a unit of work failed {errand.failures} times on the executor, and its boxes are still pending. "
+                    f"The last failure was {type(error).__name__}: {error}"
+                ) from error
+            self._submit(unit)
+            return None
+        outcome, seconds = future.result()
+        self._patience = max(self._patience, 2 * seconds)
+        self._adapt(perf_counter() - submitted - seconds)
+        del self._errands[unit]
+        _cancel(list(errand.attempts))
+        return unit, outcome
+
+    def recall(self) -> list[tuple[Unit, Outcome]]:
+        outcomes = []
+        end = perf_counter() + GRACE
+        with suppress(Empty):
+            while any(errand.attempts for errand in self._errands.values()):
+                unit, future = self._ended.get(timeout=max(0.0, end - perf_counter()))
+                if unit in self._errands:
+                    self._errands[unit].attempts.pop(future, None)
+                if _failure(future) is None:
+                    outcomes.append((unit, future.result()[0]))
+        _cancel([future for errand in self._errands.values() for future in errand.attempts])
+        return outcomes
+
+    def _submit(self, unit: Unit) -> None:
+        errand, submitted = self._errands[unit], perf_counter()
+        try:
+            future = self._executor.submit(search_unit, Attempt(self._job, next(self._numbers), unit, self._patience))
+        except Exception as error:
+            future = Future()
+            future.set_exception(error)
+        errand.attempts[future] = submitted
+        errand.overdue_at = perf_counter() + (self._patience + LONGEST) * 2 ** len(errand.attempts)
+        future.add_done_callback(lambda ended: self._ended.put((unit, ended)))
+
+    def _repeat_overdue(self) -> None:
+        """A silent unit may be lost or only queued, so it is sent again, ever more rarely, and never given up."""
+        now = perf_counter()
+        if now < self._next_review or not self._ended.empty():
+            return
+        self._next_review = now + GRACE
+        for unit, errand in self._errands.items():
+            if now >= errand.overdue_at:
+                if len(errand.attempts) > 1 and not self._warned:
+                    self._warned = True
+                    warnings.warn("the executor is not returning work; does it have workers?", stacklevel=5)
+                self._submit(unit)
+
+    def _adapt(self, queued: float) -> None:
+        """A unit that hardly queued shows that the executor has room. Then the capacity doubles in each round."""
+        if not self._adapts:
+            return
+        if queued < self._seconds / 2 and len(self._errands) >= self.capacity - 1:
+            self.capacity += 1
+        elif queued > self._seconds:
+            self.capacity = max(self._least, self.capacity - 1)
+
+
+def _failure(future: Future[Any]) -> BaseException | None:
+    return CancelledError("the task was cancelled") if future.cancelled() else future.exception()
+
+
+def _cancel(futures: list[Future[Any]]) -> None:
+    """Cancelling asks a cluster's scheduler, which may be slow or gone, so it is not waited for long."""
+    if futures:
+        thread = threading.Thread(target=lambda: [f.cancel() for f in futures], name="ogcore-cancel", daemon=True)
+        thread.start()
+        thread.join(GRACE)
