@@ -102,7 +102,7 @@ def check_declared(expressions: Iterable[Expr], names: Sequence[str]) -> None:
 def trace(function: Callable[..., Any], names: tuple[str, ...] | None) -> tuple[Any, tuple[str, ...]]:
     """Call `function` once, on variables. A parameter with a default keeps it unless `names` provides for it.
 
-    Parameters receive the variables of their own names if all are among `names`, and otherwise `names` in order.
+    Parameters receive the variables of their own names if all are among `names`, and `names` in order if none is.
     """
     try:
         parameters = list(inspect.signature(function).parameters.values())
@@ -133,6 +133,6 @@ def _in_order(
     if len(names) < len(required) or (len(names) > len(places) and not takes_any_number):
         raise ValueError(f"{described} match neither by name nor in number")
     listed = set(names)
-    if any(place != name and place in listed for place, name in zip(places, names, strict=False)):
-        raise ValueError(f"{described} share some names, in other places: use the same names, or the same order")
+    if not listed.isdisjoint(places) and any(place != name for place, name in zip(places, names, strict=False)):
+        raise ValueError(f"{described} agree only in part, so one may be mistyped: use the same names")
     return [variable(name) for name in names]

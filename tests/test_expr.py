@@ -89,7 +89,7 @@ def test_large_rationals_become_enclosures():
     for _ in range(50):
         near_one = near_one * near_one
     assert rational(near_one) is None
-    assert 1.00009 < og.Function(near_one).enclose([]).hi and og.Function(near_one).enclose([]).lo < 1.0001
+    assert "1.000092612556" in og.Function(near_one).enclose([])
     assert og.Function(as_expr(2) ** 10**100).enclose([]).hi == math.inf
 
 

@@ -2,6 +2,8 @@
 
 Each module imports only from those before it:
 
-    limits → files, source → parser → formula
-                                    → shapes, derivative → minibex_expressions → minibex
+    limits, reading, shapes, derivative      helpers
+    source → files                           bytes to text, text to tokens, messages
+    parser → relations → formula             the grammar that both languages share, and formulas
+    arrays → minibex_expressions → minibex   what Minibex adds: shapes, names, statements
 """

@@ -5,7 +5,7 @@ from typing import Any
 from ogcore._errors import ParseError
 from ogcore._expr import Expr, build, rational
 from ogcore.formats import shapes
-from ogcore.formats.parser import Bracket, Waiting
+from ogcore.formats.parser import PRODUCT_HINT, Bracket, Waiting
 from ogcore.formats.relations import RelationParser
 from ogcore.formats.shapes import SCALAR, Array, Shape, Value, described, items_of, shape_of, shaped
 from ogcore.formats.source import Source, is_number
@@ -13,7 +13,6 @@ from ogcore.formats.source import Source, is_number
 # An operation that reading makes counts as this many tokens, which is about what writing it out would take.
 OPERATION = 3
 VERBS = {"add": "add", "sub": "subtract", "mul": "multiply", "div": "divide"}
-PRODUCT_HINT = ". A product needs its '*', as in 2*x"
 
 
 class ArrayParser(RelationParser):

@@ -20,6 +20,7 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+UNDECODED = re.compile(r"[\udc80-\udcff]")
 
 
 def load(file: File) -> tuple[str, str]:
@@ -32,7 +33,7 @@ def load(file: File) -> tuple[str, str]:
     if not text or text.isspace():
         raise ParseError(f"{name} is empty")
     sample = text[:4096]
-    if "\0" in text or len(CONTROL.findall(sample)) > 2 + len(sample) // 20:
+    if len(CONTROL.findall(sample)) > 2 + len(sample) // 20 or ("\0" in sample and UNDECODED.search(sample)):
         raise ParseError(f"{name} is a binary file, not Minibex text")
     return text, name
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from ogcore._expr import PI_CONSTANT, Constraint, Expr
-from ogcore.formats.parser import FUNCTIONS
+from ogcore.formats.parser import FUNCTIONS, PRODUCT_HINT
 from ogcore.formats.reading import LARGE, guarded
 from ogcore.formats.relations import RELATIONS, RelationParser
 from ogcore.formats.source import END, Source, is_name, nearest, quoted
@@ -102,9 +102,9 @@ class _FormulaParser(RelationParser):
             if token in FORMULA_FUNCTIONS:
                 return self.call(*FORMULA_FUNCTIONS[token])
             if token in ("pi", "π") or token in (self.declared or ()):
-                raise self.error(f"{quoted(token)} is not a function. A product needs its '*', as in 2*x")
+                raise self.error(f"{quoted(token)} is not a function{PRODUCT_HINT}")
             if not is_component or nearest(token, FORMULA_FUNCTIONS, 0.75):
-                hint = nearest(token, FORMULA_FUNCTIONS) or ". A product needs its '*', as in 2*x"
+                hint = nearest(token, FORMULA_FUNCTIONS) or PRODUCT_HINT
                 raise self.error(f"unknown function {quoted(token)}{hint}")
         value = self._variable(name)
         self.at += 2 + 2 * len(indices)

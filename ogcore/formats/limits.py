@@ -14,6 +14,6 @@ EXPONENT = 1_100
 # Scalar variables, each component counting as one.
 VARIABLES = 1_000_000
 # What is added to the text: tokens read again by loops and sums, and operations made by calls, diff and vectors.
-EXPANSION = 6_000_000
+EXPANSION = 4_000_000
 # The part of that which one function definition may take.
 FUNCTION_EXPANSION = 300_000

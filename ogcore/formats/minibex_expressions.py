@@ -13,7 +13,7 @@ from ogcore.formats.arrays import OPERATION, ArrayParser
 from ogcore.formats.derivative import NODES_PER_RULE, derivatives
 from ogcore.formats.parser import FUNCTIONS, POWER, SIGN, Bracket, Waiting
 from ogcore.formats.relations import Infinity
-from ogcore.formats.shapes import Shape, Value, items_of, shape_of, shaped
+from ogcore.formats.shapes import Array, Shape, Value, items_of, shape_of, shaped
 from ogcore.formats.source import Source, is_name, nearest, quoted
 
 KEYWORDS = ("constants", "variables", "function", "return", "minimize", "constraints", "for", "end")
@@ -98,7 +98,8 @@ class ExpressionParser(ArrayParser):
 
     def signed(self, value: Any, sign: int, after: int) -> Any:
         before, following = self.tokens[sign - 1], self.tokens[after]
-        if before in ("/", "^") and following in ("*", "/"):
+        is_dot_product = before == following == "*" and type(value) is Array  # which is not associative
+        if is_dot_product or (before in ("/", "^") and following in ("*", "/")):
             signed = f"a{before}{self.tokens[sign]}b{following}c"
             raise self.error(
                 f"{signed} is ambiguous: add parentheses, as a{before}({signed[2:]}), which Ibex reads, "

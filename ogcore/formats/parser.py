@@ -34,6 +34,7 @@ FUNCTIONS: dict[str, tuple[str, int | None]] = {
     "max": ("maximum", None),
 }
 FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS, "0123456789+-")
+PRODUCT_HINT = ". A product needs its '*', as in 2*x"
 DECIMAL_COMMA = ". If a comma here is a decimal comma, write a point instead"
 
 
@@ -257,8 +258,7 @@ class Parser:
             if is_number(previous) and is_number(token):
                 message += ". A number has one point at most, and no spaces"
             elif token == "(" or is_name(token) or is_number(token):
-                either = "" if wanted != "';'" else "Either ';' or an operator is missing. "
-                message += f". {either}A product needs its '*', as in 2*x"
+                message += (". Either ';' or an operator is missing" if wanted == "';'" else "") + PRODUCT_HINT
         return self.error(message)
 
     def warnings(self) -> list[str]:

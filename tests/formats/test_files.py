@@ -34,6 +34,7 @@ SAVED = {
     "shift-jis": CLEAN.replace("NOTE", "方程式の表").encode("shift-jis"),
     **{f"line end {end!a}": CLEAN.replace("\n", end).encode() for end in ("\r\n", "\r", "\r\r\n", "\u2028", "\n\n \n")},
     "no last line end": CLEAN.rstrip().encode(),
+    "control characters in comments": CLEAN.replace("NOTE", "a\0").replace("Title", "\x1b[1m").encode(),
     "ctrl-z": CLEAN.encode() + b"\x1a",
     **{f"space {space!a}": CLEAN.replace(" ", space).encode() for space in "\t\f\u00a0\u202f\u2009\u3000"},
     **{

@@ -138,7 +138,7 @@ def test_refusals(text, column, message):
 def test_a_possible_decimal_comma_among_arguments():
     with pytest.warns(UserWarning, match="decimal comma") as caught:
         assert value("max(y, 0,5)") == 5
-    assert caught[0].filename.endswith(".py") and "ogcore" not in caught[0].filename.split("/")[-2]
+    assert caught[0].filename == __file__
 
 
 def test_the_message_shows_the_place():

@@ -17,6 +17,8 @@ ITEMS = [
     ("x/@+y^2/2 = 0", "ambiguous"),
     ("x/@- -(y)*2 = 0", "ambiguous"),
     ("x^@-2*y = 0", r"a\^-b\*c is ambiguous"),
+    ("v*@-v*v = v", r"a\*-b\*c is ambiguous"),
+    ("x = 1@\0", r"\\x00"),
     ("t = x; @t = y", "defined twice"),
     ("t = x; for i=1:2; @t = y; end", "defined twice"),
     ("@t == x", "unknown name 't'"),
