@@ -32,6 +32,7 @@ from ogcore._math import (
     tanh,
 )
 from ogcore._methods import METHODS
+from ogcore._range import Range
 from ogcore._system import System, read
 
 __all__ = [
@@ -42,6 +43,7 @@ __all__ = [
     "Interval",
     "METHODS",
     "ParseError",
+    "Range",
     "System",
     "acos",
     "acosh",
