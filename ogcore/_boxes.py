@@ -117,8 +117,7 @@ def _from_sides(sides: Sequence[Any], variables: Sequence[str]) -> Bounds:
 
 
 def _sides_by_name(box: Mapping[Any, Any], variables: Sequence[str]) -> list[Any]:
-    # An Expr that is a variable may stand for its name.
-    sides = {key.value if getattr(key, "op", None) == "variable" else key: side for key, side in box.items()}
+    sides = {_name_of(key): side for key, side in box.items()}
     if len(sides) != len(box):
         raise ValueError("the box gives a variable twice")
     missing = [name for name in variables if name not in sides]
@@ -131,6 +130,13 @@ def _sides_by_name(box: Mapping[Any, Any], variables: Sequence[str]) -> list[Any
     if missing:
         raise ValueError(f"the box has no interval for {_listed(missing)}")
     return [sides[name] for name in variables]
+
+
+def _name_of(key: Any) -> Any:
+    """A variable, ours or SymPy's, may stand for its name."""
+    if getattr(key, "op", None) == "variable":
+        return key.value
+    return key.name if getattr(key, "is_Symbol", False) else key
 
 
 def _placed(error: Exception, place: str) -> Exception:

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from ogcore import Interval
+from ogcore import Interval, variables
 from ogcore._boxes import as_box, as_boxes
 
 XY = ("x", "y")
@@ -37,6 +37,14 @@ def test_forms(box):
     assert as_boxes([box, box], XY).tolist() == [BOX.tolist()] * 2
     if isinstance(box, np.ndarray):
         assert as_boxes(box[None], XY).tolist() == [BOX.tolist()]
+
+
+def test_a_variable_stands_for_its_name():
+    sympy = pytest.importorskip("sympy")
+    x, _ = variables("x y")
+    assert as_box({sympy.Symbol("y"): 3, x: (-2, 1)}, XY).tolist() == BOX.tolist()
+    with pytest.raises(ValueError, match="twice"):
+        as_box({"x": 1, sympy.Symbol("x"): 2, "y": 3}, XY)
 
 
 def test_no_variables_and_no_boxes():
