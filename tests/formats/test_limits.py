@@ -49,8 +49,27 @@ PAST = {
 }
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory needs Linux")
-@pytest.mark.skipif("asan" in os.environ.get("LD_PRELOAD", ""), reason="AddressSanitizer reserves more than the cap")
+needs_a_cap = pytest.mark.skipif(
+    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
+    reason="the cap on memory needs Linux, and AddressSanitizer reserves more than it allows",
+)
+
+
+@needs_a_cap
+def test_running_out_of_memory_within_the_limits():
+    code = """
+import io, resource, ogcore
+in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (in_use + (20 << 20),) * 2)
+try:
+    ogcore.read(io.StringIO("variables x; minimize x" + "+x" * 300_000))
+except ogcore.ParseError as error:
+    print(error)
+"""
+    assert "more memory" in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+
+
+@needs_a_cap
 @pytest.mark.parametrize("case", PAST)
 def test_past_a_limit(case):
     make, limit = PAST[case]
