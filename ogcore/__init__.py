@@ -34,17 +34,31 @@ from ogcore._math import (
 from ogcore._methods import METHODS
 from ogcore._range import Range
 from ogcore._system import System, read
+from ogcore.solver._acid import ACID
+from ogcore.solver._box_consistency import BoxConsistency
+from ogcore.solver._contractor import Contractor
+from ogcore.solver._hc4 import HC4
+from ogcore.solver._mohc import Mohc
+from ogcore.solver._newton import Newton
+from ogcore.solver._three_bcid import ThreeBCID
 
 __all__ = [
+    "ACID",
+    "BoxConsistency",
+    "Contractor",
     "Expr",
     "Function",
     "Grouping",
+    "HC4",
     "Interrupted",
     "Interval",
     "METHODS",
+    "Mohc",
+    "Newton",
     "ParseError",
     "Range",
     "System",
+    "ThreeBCID",
     "acos",
     "acosh",
     "asin",

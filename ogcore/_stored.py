@@ -49,6 +49,7 @@ HEADER = re.compile(rb"(ogcore ([0-9]{1,9}) ([a-z0-9_]+)) ([0-9a-f]{64})\n")
 # By kind, the module and the function that make an object from a payload.
 DECODERS = {
     "expr": ("ogcore._stored", "decode_expr"),
+    "contractor": ("ogcore.solver._pickles", "decode_contractor"),
     "constraint": ("ogcore._stored", "decode_constraint"),
     "function": ("ogcore._system", "decode_function"),
     "system": ("ogcore._system", "decode_system"),

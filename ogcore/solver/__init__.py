@@ -1,0 +1,1 @@
+"""Contractors, certificates and the compiled search."""

@@ -1,0 +1,16 @@
+from ogcore._lanes cimport ival
+from ogcore.solver._context cimport Context
+from ogcore.solver._problem cimport Problem
+
+
+cdef struct Rule:
+    double precision
+    bint by_smear       # else round robin
+    double many_scales  # a side whose ends differ by more than this factor is cut on a logarithmic scale
+
+
+cdef bint can_split(Problem problem, const Rule* rule, const ival* box) noexcept nogil
+cdef int choose_variable(
+    Problem problem, const Rule* rule, const ival* box, int depth, char* memory, Context* context
+) noexcept nogil
+cdef void cut(const Rule* rule, ival x, bint integral, ival* first, ival* second) noexcept nogil

@@ -1,0 +1,50 @@
+# What one thread's contractors share during a call: counters, hints, and when to give up.
+
+from cpython.ref cimport PyObject
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from ogcore._lanes cimport ival, rarely
+from ogcore._rounding cimport Mode
+
+
+cdef extern from "solver/_clock.h" nogil:
+    double seconds "og_seconds"() noexcept
+
+
+cdef struct Sample:
+    # Every stride-th (constraint, box) pair that propagation meets. When it is full, the stride doubles.
+    int* constraints
+    ival* boxes
+    int capacity
+    int count
+    long long stride
+    long long seen
+
+
+cdef struct Context:
+    long long work        # about one for each slot swept: a measure of cost that is the same on every run
+    long long og_calls
+    bint shaving          # the box is a slice, which its parent's propagation has prepared
+    bint nearly_linear    # Newton's matrix was close to the identity, so a certificate is worth a try
+
+    bint expired          # contractors return what they have; that loses no solution
+    long long next_look
+    double deadline
+    const volatile int* stop
+    const Mode* caller    # the mode in which callbacks run, or NULL
+    PyObject* error       # what a callback raised; a new reference
+    Sample* sample
+
+
+cdef inline void open_context(Context* context) noexcept nogil:
+    memset(context, 0, sizeof(Context))
+    context.deadline = INFINITY
+
+
+cdef inline bint out_of_time(Context* context) noexcept nogil:
+    if rarely(context.work >= context.next_look):
+        context.next_look = context.work + 100_000
+        if context.stop != NULL and (context.stop[0] or seconds() >= context.deadline):
+            context.expired = True
+    return context.expired

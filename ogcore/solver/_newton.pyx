@@ -1,0 +1,73 @@
+"""Interval Newton, as a contractor."""
+
+from ogcore.solver._linear_system cimport is_nearly_identity, lay_out_linear, linear_size, linearise, remainder_of_row
+from ogcore.solver._projections cimport divide_within
+from ogcore.solver._sides cimport *
+
+import numbers
+
+cdef double WORTH_REPEATING = 0.1  # the share of some width that a sweep or a step must remove
+
+
+cdef bint gauss_seidel(LinearSystem* system, Context* context) noexcept nogil:
+    cdef double best = 1.0
+    cdef ival step
+    cdef int i, sweeps = 0
+    while best >= WORTH_REPEATING and sweeps < 4:  # after that, a new matrix is the better bargain
+        best, sweeps = 0.0, sweeps + 1
+        context.work += system.n * system.n
+        for i in range(system.n):
+            step = divide_within(remainder_of_row(system, i), system.matrix[<size_t>i * system.n + i], system.steps[i])
+            if is_empty(step):
+                return False
+            best = larger(gain(system.steps[i], step), best)
+            system.steps[i] = step
+    return True
+
+
+cdef bint newton(Problem problem, ival* box, bint hansen, LinearSystem* system, Context* context) noexcept nogil:
+    """Newton steps while they pay. False if the box holds no zero."""
+    cdef double best = 1.0
+    cdef ival before
+    cdef int i, variable
+    while best >= WORTH_REPEATING and linearise(problem, box, hansen, system, context):
+        if not context.shaving:
+            context.nearly_linear = is_nearly_identity(system)
+        if not gauss_seidel(system, context):
+            return False
+        best = 0.0
+        for i in range(system.n):
+            variable = problem.unknown[i]
+            before = box[variable]
+            if not shrink(&box[variable], add(system.centre[variable], system.steps[i])):
+                return False
+            if width(before) > 1e-15 * magnitude(before):  # else rounding has the last word
+                best = larger(gain(before, box[variable]), best)
+    return True
+
+
+cdef class Newton(Contractor):
+    """The Hansen-Sengupta operator on the equations of a square system. It leaves any other system's boxes alone.
+
+    It skips a box that is wider than `max_width`, or on which an equation may not be continuous. With `hansen` it
+    uses Hansen's matrix, which is sharper than the Jacobian and costs one gradient for each entry.
+    """
+
+    def __init__(self, system, *, max_width=5e8, hansen=True):
+        if isinstance(max_width, bool) or not isinstance(max_width, numbers.Real):
+            raise TypeError(f"max_width must be a number, not {type(max_width).__name__}")
+        if not max_width > 0:
+            raise ValueError(f"max_width must be positive, not {max_width}")
+        self.max_width, self.hansen = max_width, bool(hansen)
+        self.prepare(system, {"max_width": self.max_width, "hansen": self.hansen})
+        self.linear_at = self.reserve(linear_size(self.problem) + 1, 1)
+
+    cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
+        cdef int i
+        if not self.problem.square:
+            return True
+        for i in range(self.problem.equations):
+            if width(box[self.problem.unknown[i]]) > self.max_width:
+                return True
+        cdef LinearSystem system = lay_out_linear(self.problem, scratch + self.linear_at)
+        return newton(self.problem, box, self.hansen, &system, context)

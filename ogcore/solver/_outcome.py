@@ -1,0 +1,20 @@
+"""What one run of a Searcher returns."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ogcore._boxes import Bounds
+
+
+class Outcome(NamedTuple):
+    """Four (k, n, 2) arrays that together cover every solution in the boxes of the run."""
+
+    solutions: Bounds  # each holds exactly one solution, but two may hold the same
+    inner: Bounds
+    undecided: Bounds
+    pending: Bounds
+    depths: NDArray[np.int32]  # of the pending boxes
+    nodes: int
+    og_calls: int

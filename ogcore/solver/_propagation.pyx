@@ -1,0 +1,86 @@
+"""The propagation loop of HC4, Mohc and BoxConsistency."""
+
+from libc.string cimport memset
+
+from ogcore._interval cimport is_subset
+from ogcore._tape cimport Code
+from ogcore.solver._context cimport Sample, out_of_time
+from ogcore.solver._contractor cimport ANY_VARIABLE, fraction
+from ogcore.solver._sides cimport copy_box, gain
+
+cdef enum:
+    QUEUED = 1
+    REVISED = 2
+
+cdef double SHAVING_RATIO = 0.1
+
+
+cdef void record(Sample* sample, int constraint, const ival* box, size_t n) noexcept nogil:
+    cdef int i
+    sample.seen += 1
+    if (sample.seen - 1) % sample.stride:
+        return
+    if sample.count == sample.capacity:  # which is even
+        sample.count //= 2
+        sample.stride *= 2
+        for i in range(1, sample.count):
+            sample.constraints[i] = sample.constraints[2 * i]
+            copy_box(sample.boxes + i * n, sample.boxes + 2 * i * n, n)
+    sample.constraints[sample.count] = constraint
+    copy_box(sample.boxes + sample.count * n, box, n)
+    sample.count += 1
+
+
+cdef class Propagator(Contractor):
+    """Revises constraints from a queue. One that removes `ratio` of a variable's width wakes all on that variable."""
+
+    cdef int prepare_queue(self, system, dict options) except -1:
+        self.ratio = options["ratio"] = fraction("ratio", options["ratio"])
+        self.prepare(system, options)
+        self.queue_at = self.reserve(self.problem.count + 1, sizeof(int))
+        self.state_at = self.reserve(self.problem.count, 1)
+        self.before_at = self.reserve(self.problem.variables, sizeof(ival))
+        return 0
+
+    cdef bint revise(self, int index, bint first, ival* box, char* scratch, Context* context) noexcept nogil:
+        """Contract by one constraint. `first` says that this propagation has not met it before."""
+        return True
+
+    cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
+        cdef int* queue = <int*>(scratch + self.queue_at)  # a ring, with no constraint in it twice
+        cdef char* state = scratch + self.state_at
+        cdef ival* before = <ival*>(scratch + self.before_at)
+        cdef const int* first_user = self.problem.first_user
+        cdef const int* users = self.problem.users
+        cdef int count = self.problem.count, head = 0, tail = 0, index, i, j, variable
+        cdef double ratio = max(self.ratio, SHAVING_RATIO) if context.shaving else self.ratio
+        cdef const Code* code
+        cdef bint first
+
+        memset(state, 0, count)
+        for i in range(count if changed == ANY_VARIABLE else first_user[changed + 1] - first_user[changed]):
+            queue[tail] = index = i if changed == ANY_VARIABLE else users[first_user[changed] + i]
+            state[index] = QUEUED
+            tail += 1
+
+        while head != tail and not out_of_time(context):
+            index = queue[head]
+            head = 0 if head == count else head + 1
+            first, state[index] = not state[index] & REVISED, REVISED
+            code = self.problem.constraints[index].code
+            if context.sample != NULL:
+                record(context.sample, index, box, self.problem.variables)
+            for i in range(code.used):
+                before[i] = box[code.variable[i]]
+            if not self.revise(index, first, box, scratch, context):
+                return False
+            for i in range(code.used):
+                variable = code.variable[i]
+                if is_subset(before[i], box[variable]) or gain(before[i], box[variable]) < ratio:
+                    continue
+                for j in range(first_user[variable], first_user[variable + 1]):
+                    if not state[users[j]] & QUEUED:
+                        state[users[j]] |= QUEUED
+                        queue[tail] = users[j]
+                        tail = 0 if tail == count else tail + 1
+        return True

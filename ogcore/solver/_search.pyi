@@ -1,0 +1,27 @@
+from collections.abc import Iterable, Sequence
+from typing import Any, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ogcore._boxes import Bounds
+from ogcore._system import System
+from ogcore.solver._outcome import Outcome as Outcome
+
+@final
+class Searcher:
+    def __init__(self, system: System, strategy: str | Iterable[Any], precision: float) -> None: ...
+    def copy(self) -> Searcher: ...
+    def stop(self) -> None: ...
+    def run(
+        self,
+        boxes: Bounds,
+        depths: NDArray[np.int32] | Sequence[int],
+        seconds: float,
+        deadline: float = ...,
+        max_solutions: int | None = None,
+        max_boxes: int | None = None,
+    ) -> Outcome: ...
+    def same_solution(self, first: Bounds, second: Bounds) -> bool: ...
+    def record(self, capacity: int) -> None: ...
+    def recorded(self) -> tuple[NDArray[np.intp], Bounds]: ...
