@@ -114,7 +114,9 @@ class Account:
         stacks = [self._waiting, *((unit.boxes, unit.depths) for unit in self.out)]
         pending, depths = _joined([stack[0] for stack in stacks]), _joined([stack[1] for stack in stacks])
         undecided = merge_spots(_joined(self._undecided), pending, problem.box, problem.precision)
-        solutions = self._solutions
+        solutions, inner = self._solutions, _joined(self._inner)
+        if len(pending) == 0:  # what an unfinished search has found varies anyway, and Ctrl-C should not wait
+            inner, undecided = _sorted(inner), _sorted(undecided)
         if max_solutions is not None and len(solutions) > max_solutions:
             solutions, surplus = solutions[:max_solutions], solutions[max_solutions:]
             pending = np.concatenate([pending, surplus])
@@ -123,8 +125,8 @@ class Account:
         return Record(
             problem,
             in_order(solutions),
-            _sorted(_joined(self._inner)),
-            _sorted(undecided),
+            inner,
+            undecided,
             pending,
             depths,
             reason if len(pending) else "complete",

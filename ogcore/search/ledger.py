@@ -56,6 +56,6 @@ def in_order(solutions: Bounds) -> Bounds:
     rising = lows.argsort(axis=0), np.arange(lows.shape[1])
     steps = np.zeros(lows.shape, np.intp)
     steps[1:] = lows[rising][1:] > np.maximum.accumulate(highs[rising])[:-1]
-    ranks = np.empty(lows.shape)
+    ranks = np.empty(lows.shape, ">u4")  # big-endian, so that a row compares as a string of bytes
     ranks[rising] = steps.cumsum(axis=0)
-    return solutions[np.lexsort(np.concatenate([ranks, lows], axis=1).T[::-1])]
+    return solutions[np.lexsort((lows[:, 0], ranks.view(f"S{ranks[0].nbytes}")[:, 0]))]

@@ -13,6 +13,7 @@ Mask = NDArray[np.bool_]
 SPOT_SHARE = 0.01  # of the domain and of max(1, |x|); rounding blurs a fivefold root at 1 over about 0.003
 SPOT_GRAINS = 8
 LINE_GRAINS = 2
+FEW_SPOTS = 10_000  # with more, another round of merging must halve their number to be worth its time
 
 
 def merge_spots(boxes: Bounds, pending: Bounds, domain: Bounds, precision: float) -> Bounds:
@@ -27,20 +28,23 @@ def merge_spots(boxes: Bounds, pending: Bounds, domain: Bounds, precision: float
         labels, count = components(_grown(boxes, _grain(boxes, precision)))
         groups = hulls(boxes, labels, count)
         merged = _mergeable(groups, pending, domain, precision)
-        spots = groups[merged]
-        # Rounding noise frays the edge of a multiple root, so a spot also takes in what lies within its own width.
-        while len(spots) > 1:
-            reach = np.where(_is_spot(spots, domain, precision)[:, None], _widths(spots), 0.0)
-            wider, count = components(_grown(spots, reach))
-            if count == len(spots):
-                break
-            groups = hulls(spots, wider, count)
-            accepted = _mergeable(groups, pending, domain, precision) & _is_spot(groups, domain, precision)
-            fewer = np.concatenate([groups[accepted], spots[~accepted[wider]]])
-            if len(fewer) == len(spots):
-                break
-            spots = fewer
+        spots = _with_frayed_edges(groups[merged], pending, domain, precision)
     return np.concatenate([spots, boxes[~merged[labels]]])
+
+
+def _with_frayed_edges(spots: Bounds, pending: Bounds, domain: Bounds, precision: float) -> Bounds:
+    """Rounding noise frays the edge of a multiple root, so a spot also takes in what lies within its own width."""
+    while len(spots) > 1:
+        reach = np.where(_is_spot(spots, domain, precision)[:, None], _widths(spots), 0.0)
+        labels, count = components(_grown(spots, reach))
+        if count == len(spots):
+            break
+        groups = hulls(spots, labels, count)
+        accepted = _mergeable(groups, pending, domain, precision) & _is_spot(groups, domain, precision)
+        before, spots = len(spots), np.concatenate([groups[accepted], spots[~accepted[labels]]])
+        if len(spots) == before or len(spots) > max(FEW_SPOTS, before / 2):
+            break
+    return spots
 
 
 def _mergeable(groups: Bounds, pending: Bounds, domain: Bounds, precision: float) -> Mask:
