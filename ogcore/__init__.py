@@ -34,6 +34,7 @@ from ogcore._math import (
 from ogcore._methods import METHODS
 from ogcore._range import Range
 from ogcore._system import System, read
+from ogcore.search import ExecutorError, Result, solve
 from ogcore.solver._acid import ACID
 from ogcore.solver._box_consistency import BoxConsistency
 from ogcore.solver._contractor import Contractor
@@ -46,6 +47,7 @@ __all__ = [
     "ACID",
     "BoxConsistency",
     "Contractor",
+    "ExecutorError",
     "Expr",
     "Function",
     "Grouping",
@@ -57,6 +59,7 @@ __all__ = [
     "Newton",
     "ParseError",
     "Range",
+    "Result",
     "System",
     "ThreeBCID",
     "acos",
@@ -81,6 +84,7 @@ __all__ = [
     "sign",
     "sin",
     "sinh",
+    "solve",
     "sqrt",
     "tan",
     "tanh",

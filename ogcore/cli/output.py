@@ -13,10 +13,12 @@ from typing import Any
 
 class Status(IntEnum):
     DONE = 0
+    FAILED = 1  # a cluster could not do the work
     BAD_INPUT = 2
     STOPPED_BY_LIMIT = 3
     INTERRUPTED = 130
     CLOSED_PIPE = 141  # as a shell reports any program that its reader has left
+    TERMINATED = 143
 
 
 def prepare_streams() -> None:

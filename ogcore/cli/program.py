@@ -9,7 +9,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any, NoReturn
 
 from ogcore._rounding import default_mode
-from ogcore.cli import enclose
+from ogcore.cli import enclose, solve
 from ogcore.cli.output import Status, abandon_output, prepare_streams, report, show_warning
 from ogcore.formats.source import escaped, nearest, quoted
 
@@ -17,6 +17,7 @@ from ogcore.formats.source import escaped, nearest, quoted
 # It finds in `options.operands` every argument that is not an option, and `options.json`.
 COMMANDS = {
     "enclose": enclose,
+    "solve": solve,
 }
 
 _LONG_OPTION = re.compile(r"--([a-z][a-z-]+)(=.*)?", re.IGNORECASE | re.DOTALL)

@@ -40,7 +40,7 @@ class Problem:
 
 
 def _digest(constraints: Sequence[Constraint]) -> str:
-    """A hash of the expression trees, which does not depend on which nodes they share. It is part of the file format."""
+    """A hash of the expression trees, whichever nodes they share. It is part of the file format."""
     from hashlib import sha256
 
     hashes: dict[int, bytes] = {}

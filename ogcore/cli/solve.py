@@ -1,0 +1,166 @@
+"""ogcore solve: every solution of a file's system, or of equations, in a box."""
+
+import argparse
+import errno
+import os
+import re
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+from ogcore import ExecutorError, Interrupted, Result, System, read, solve
+from ogcore._boxes import as_box
+from ogcore._errors import require
+from ogcore._system import assemble
+from ogcore.cli.operands import is_side, names_a_file, read_sides
+from ogcore.cli.output import Status, print_json, report
+from ogcore.cli.summary import as_json, print_summary
+from ogcore.formats.source import escaped, quoted
+from ogcore.search.arguments import default_max_boxes
+from ogcore.solver._strategies import STRATEGIES
+
+SUMMARY = "find and certify every solution of a system in a box"
+USAGE = "ogcore solve EQUATION ... NAME=LO:HI ... [options]\n       ogcore solve FILE [NAME=LO:HI ...] [options]"
+EXAMPLES = """examples:
+  ogcore solve "x^2 + y^2 = 1" "x = y" x=-2:2 y=-2:2
+  ogcore solve system.bch -e 1e-6 -t 60 --json
+  ogcore solve system.bch --workers -1 --checkpoint system.json"""
+
+CONNECTION_SECONDS = 10
+
+_SHORT_OPTION = re.compile(r"-([et])(\.?\d[\d.]*(?:[eE][-+]?\d+)?)?")
+_LONG_NAMES = {"e": "precision", "t": "timeout"}
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--strategy", choices=list(STRATEGIES), metavar="NAME", help=f"one of {', '.join(STRATEGIES)} (default: auto)")
+    add("--precision", type=float, metavar="WIDTH", help="or -e: a narrower side is not split (default: 1e-8)")
+    add("--timeout", type=float, metavar="SECONDS", help="or -t: stop after this time")
+    add("--max-solutions", type=int, metavar="N", help="stop after N certified solutions")
+    add("--max-boxes", type=int, metavar="N", help="stop once N boxes are stored (default: 1000000 / variables)")
+    add("--workers", type=int, metavar="N", help="threads, or -1 for every CPU; with --scheduler, the workers to feed")
+    add("--scheduler", metavar="ADDRESS", help="search on the Dask cluster with this scheduler")
+    add("--checkpoint", metavar="FILE", help="keep the state of the search in this file, and resume from it")
+    add("--plot", metavar="FILE", help="draw the boxes in the first two variables, as .png, .svg or .pdf")
+
+
+def run(options: argparse.Namespace) -> Status:
+    system = _read_system(_take_short_options(options))
+    names = ("strategy", "precision", "timeout", "max_solutions", "max_boxes", "workers", "checkpoint")
+    settings = {name: getattr(options, name) for name in names if getattr(options, name) is not None}
+    settings.setdefault("max_boxes", default_max_boxes(len(system.variables)))  # the summary says if it is reached
+    figure = None if options.plot is None else _figure_for(options.plot)
+    with ExitStack() as stack:
+        if options.scheduler is not None:
+            settings["executor"] = stack.enter_context(_cluster(options.scheduler))
+        result, status = _solve(system, settings)
+        if options.json:
+            print_json(as_json(result))
+        else:
+            print_summary(result, settings["max_boxes"], options.checkpoint)
+    if figure is not None and status in (Status.DONE, Status.STOPPED_BY_LIMIT):
+        result.plot(ax=figure.add_subplot())
+        figure.savefig(options.plot)
+    return status
+
+
+def _solve(system: System, settings: dict[str, Any]) -> tuple[Result, Status]:
+    with _sigterm_as_interrupt() as received:
+        try:
+            result = solve(system, progress=sys.stderr is not None and sys.stderr.isatty(), **settings)
+        except Interrupted as interruption:
+            report("terminated" if received else "interrupted")
+            return interruption.result, Status.TERMINATED if received else Status.INTERRUPTED
+        except ExecutorError as error:
+            report(f"error: {error}")
+            return error.result, Status.FAILED
+    return result, Status.DONE if result.complete else Status.STOPPED_BY_LIMIT
+
+
+def _take_short_options(options: argparse.Namespace) -> list[str]:
+    """Read -e and -t, and give the operands that remain. argparse would take "-exp(x)=1" for one of them."""
+    operands = []
+    words = iter(options.operands)
+    for word in words:
+        if match := _SHORT_OPTION.fullmatch(word):
+            text = match[2] or next(words, "")
+            try:
+                setattr(options, _LONG_NAMES[match[1]], float(text))
+            except ValueError:
+                raise ValueError(
+                    f"-{match[1]} needs a number, the {_LONG_NAMES[match[1]]}, not {quoted(text)}"
+                ) from None
+        else:
+            operands.append(word)
+    return operands
+
+
+def _read_system(operands: Sequence[str]) -> System:
+    sides = read_sides(operand for operand in operands if is_side(operand) and not os.path.isfile(operand))
+    sources = [operand for operand in operands if not is_side(operand) or os.path.isfile(operand)]
+    if not sources:
+        raise ValueError('give a file, or equations and their intervals, as in "x^2 = 2" x=-4:4')
+    paths = [source for source in sources if names_a_file(source, sides)]
+    if paths:
+        sources.remove(paths[0])
+        if extra := [source for source in sources if not re.fullmatch(r"[\w(), ]+=[^=]+", source)]:
+            raise ValueError(f"{quoted(extra[0])} is not an interval such as x=0:1. Give one file, or equations")
+        return _read_file(paths[0], read_sides(operand for operand in operands if operand != paths[0]))
+    if not sides:
+        if len(sources) == 1 and re.fullmatch(r"[\w./\\ -]+", sources[0]):
+            raise ValueError(f"{escaped(sources[0][:300])}: No such file. An equation needs intervals, as in x=0:1")
+        raise ValueError("each variable needs an interval, as in x=0:1 or x=-inf:inf")
+    return System(sources, sides)
+
+
+def _read_file(path: str, sides: dict[str, Any]) -> System:
+    system = read(path)
+    if not sides:
+        return system
+    box = as_box({**dict(zip(system.variables, system.box, strict=True)), **sides}, system.variables)
+    return assemble(system.variables, box, system.constraints, system.objective and system.objective.expr)
+
+
+def _figure_for(path: str) -> Any:
+    """Whatever would keep the plot from being saved is found before the search, which may take hours."""
+    figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
+    if os.path.splitext(path)[1][1:].lower() not in figure.canvas.get_supported_filetypes():
+        raise ValueError(f"the plot's file needs a suffix such as .png, .svg or .pdf, unlike {quoted(path)}")
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise FileNotFoundError(errno.ENOENT, "the plot's folder does not exist", path)
+    return figure
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Any]:
+    distributed = require("distributed", "dask")
+    if not address.strip():  # Dask would start a cluster of its own
+        raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    try:
+        client = distributed.Client(address, timeout=CONNECTION_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise ValueError(f"cannot reach a Dask scheduler at {quoted(address)}: {error}") from None
+    try:
+        yield client.get_executor(pure=False)
+    finally:
+        with suppress(OSError):  # the scheduler may be gone
+            client.close(timeout=0.5)
+
+
+@contextmanager
+def _sigterm_as_interrupt() -> Iterator[list[int]]:
+    """Inside, SIGTERM acts as Ctrl-C does, and is noted in the list."""
+    received: list[int] = []
+
+    def interrupt(number: int, _frame: object) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
+    with ExitStack() as stack:
+        if signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
+            with suppress(ValueError):  # not the main thread
+                stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, interrupt))
+        yield received
