@@ -82,7 +82,7 @@ def _limits(weight: Any) -> tuple[Fraction, Fraction]:
 def _check(shares: list[Shares], slopes: Sequence[Interval], is_continuous: bool, is_bounded: bool) -> None:
     if not is_continuous:
         raise ValueError("f may jump or be undefined on this box, so its derivatives prove no monotonicity")
-    if not is_bounded and set(shares) not in ({(1, 0)}, {(0, 1)}):
+    if not is_bounded and not (all(a == 1 for a, _ in shares) or all(b == 1 for _, b in shares)):
         raise ValueError("the variable is unbounded, so all its occurrences must go whole to one group")
     rise = _weighted_sum([(a, slope.lo) for (a, _), slope in zip(shares, slopes, strict=True)])
     if rise < 0:

@@ -86,4 +86,4 @@ def _nonnegative(name: str, value: Any) -> float:
         raise TypeError(f"{name} must be a number, not {type(value).__name__}")
     if value != value or value < 0:
         raise ValueError(f"{name} must be 0 or more, not {value}")
-    return math.inf if value == math.inf else Interval(value).lo  # type: ignore[call-overload]
+    return math.inf if value == math.inf else Interval(value).lo  # type: ignore[arg-type]

@@ -21,7 +21,8 @@ GENERAL_METHODS = [method for method in og.METHODS if method != "horner"]
 def test_the_names_their_order_and_their_published_numbers():
     assert list(METHOD_CODES.items()) == [
         ("natural", 0), ("horner", 11), ("taylor", 3), ("hansen", 4), ("monotonic", 1), ("monotonic+taylor", 5),
-        ("monotonic+hansen", 6), ("recursive", 7), ("recursive+hansen", 8), ("recursive+og", 9), ("og01", 10), ("og", 2),
+        ("monotonic+hansen", 6), ("recursive", 7), ("recursive+hansen", 8), ("recursive+og", 9), ("og01", 10),
+        ("og", 2),
     ]  # fmt: skip
     assert tuple(METHOD_CODES) == og.METHODS
 

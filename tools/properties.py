@@ -10,7 +10,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
-from support.properties import BOXES_PER_FORMULA, check_seed  # noqa: E402
+from support.properties import BOXES_PER_FORMULA, check_seed
 
 
 def main() -> int:

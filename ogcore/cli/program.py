@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 from ogcore._rounding import default_mode
 from ogcore.cli import enclose, solve
+from ogcore.cli import range as exact_range
 from ogcore.cli.output import Status, abandon_output, prepare_streams, report, show_warning
 from ogcore.formats.source import escaped, nearest, quoted
 
@@ -17,6 +18,7 @@ from ogcore.formats.source import escaped, nearest, quoted
 # It finds in `options.operands` every argument that is not an option, and `options.json`.
 COMMANDS = {
     "enclose": enclose,
+    "range": exact_range,
     "solve": solve,
 }
 

@@ -19,16 +19,31 @@ OPERATORS = {
     "neg": operator.neg,
     "abs": abs,
 }
-ELEMENTARY = "exp log sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh".split()
+ELEMENTARY = [
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "tan",
+    "asin",
+    "acos",
+    "atan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "asinh",
+    "acosh",
+    "atanh",
+]
 
 # The operations of each family, as often as each should come. Those of the first two are inclusion monotonic.
 POLYNOMIAL = [*["add", "sub", "mul"] * 4, "integer_power", "integer_power", "neg"]
-ALGEBRAIC = [*POLYNOMIAL * 2, *"div div sqrt abs minimum maximum sign floor ceil chi".split()]
-SMOOTH = [*POLYNOMIAL * 2, *"sin cos exp atan tanh sinh cosh asinh".split()]
+ALGEBRAIC = [*POLYNOMIAL * 2, "div", "div", "sqrt", "abs", "minimum", "maximum", "sign", "floor", "ceil", "chi"]
+SMOOTH = [*POLYNOMIAL * 2, *["sin", "cos", "exp", "atan", "tanh", "sinh", "cosh", "asinh"]]
 EVERYTHING = [*ALGEBRAIC, *ELEMENTARY, "pow", "pow", "atan2", "integer_power"]
 FAMILIES = {"polynomial": POLYNOMIAL, "algebraic": ALGEBRAIC, "smooth": SMOOTH, "everything": EVERYTHING}
 
-ARITY = {**dict.fromkeys("add sub mul div pow minimum maximum atan2".split(), 2), "chi": 3}
+ARITY = {**dict.fromkeys(["add", "sub", "mul", "div", "pow", "minimum", "maximum", "atan2"], 2), "chi": 3}
 LARGEST = 1.7976931348623157e308
 LANDMARKS = [0.0, 0.0, 0.0, 1.0, -1.0, 0.5, 2.0, -2.0, 3.0, math.pi / 2, -math.pi, 5e-324, -5e-324, LARGEST, -LARGEST]
 
