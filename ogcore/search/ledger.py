@@ -52,10 +52,13 @@ def in_order(solutions: Bounds) -> Bounds:
     """
     if len(solutions) < 2:
         return solutions
+    solutions = solutions[solutions[:, 0, 0].argsort()]
+    if (solutions[1:, 0, 0] > solutions[:-1, 0, 1]).all():
+        return solutions
     lows, highs = solutions[..., 0], solutions[..., 1]
     rising = lows.argsort(axis=0), np.arange(lows.shape[1])
     steps = np.zeros(lows.shape, np.intp)
     steps[1:] = lows[rising][1:] > np.maximum.accumulate(highs[rising])[:-1]
     ranks = np.empty(lows.shape, ">u4")  # big-endian, so that a row compares as a string of bytes
     ranks[rising] = steps.cumsum(axis=0)
-    return solutions[np.lexsort((lows[:, 0], ranks.view(f"S{ranks[0].nbytes}")[:, 0]))]
+    return solutions[ranks.view(f"S{ranks[0].nbytes}")[:, 0].argsort(kind="stable")]

@@ -1,5 +1,6 @@
 """Ctrl-C and SIGTERM, held back until the search is at a point where it can stop with its answer whole."""
 
+import importlib
 import os
 import signal
 import threading
@@ -9,6 +10,9 @@ from types import FrameType
 from typing import Any
 
 WATCHED = (signal.SIGINT, signal.SIGTERM)
+
+# What `signal` wraps. Its wrappers try to turn each handler into an enum, which takes longer than a small solve.
+_plain = importlib.import_module("_signal")
 
 
 class SignalGuard:
@@ -33,10 +37,10 @@ class SignalGuard:
     def __enter__(self) -> None:
         with suppress(ValueError):  # not the main thread
             for number in WATCHED:
-                previous = signal.getsignal(number)
-                if callable(previous) or (previous is signal.SIG_DFL and self._work_to_save):
+                previous = _plain.getsignal(number)
+                if callable(previous) or (previous == _plain.SIG_DFL and self._work_to_save):
                     self._previous[number] = previous
-                    signal.signal(number, self._handle)
+                    _plain.signal(number, self._handle)
             return
         self._previous.clear()
 
@@ -47,8 +51,8 @@ class SignalGuard:
 
     def _restore(self) -> None:
         for number, previous in reversed(self._previous.items()):
-            if signal.getsignal(number) == self._handle:
-                signal.signal(number, previous)
+            if _plain.getsignal(number) == self._handle:
+                _plain.signal(number, previous)
 
     def _handle(self, number: int, frame: FrameType | None) -> None:
         if os.getpid() != self._process:  # a process pool forked this worker during the solve
