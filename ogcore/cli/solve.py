@@ -1,7 +1,6 @@
 """ogcore solve: every solution of a file's system, or of equations, in a box."""
 
 import argparse
-import errno
 import os
 import re
 import signal
@@ -14,6 +13,7 @@ from ogcore import ExecutorError, Interrupted, Result, System, read, solve
 from ogcore._boxes import as_box
 from ogcore._errors import require
 from ogcore._system import assemble
+from ogcore.cli.figures import figure_for
 from ogcore.cli.operands import is_side, names_a_file, read_sides
 from ogcore.cli.output import Status, print_json, report
 from ogcore.cli.summary import as_json, print_summary
@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> Status:
     names = ("strategy", "precision", "timeout", "max_solutions", "max_boxes", "workers", "checkpoint")
     settings = {name: getattr(options, name) for name in names if getattr(options, name) is not None}
     settings.setdefault("max_boxes", default_max_boxes(len(system.variables)))  # the summary says if it is reached
-    figure = None if options.plot is None else _figure_for(options.plot)
+    figure = None if options.plot is None else figure_for(options.plot)
     with ExitStack() as stack:
         if options.scheduler is not None:
             settings["executor"] = stack.enter_context(_cluster(options.scheduler))
@@ -122,16 +122,6 @@ def _read_file(path: str, sides: dict[str, Any]) -> System:
         return system
     box = as_box({**dict(zip(system.variables, system.box, strict=True)), **sides}, system.variables)
     return assemble(system.variables, box, system.constraints, system.objective and system.objective.expr)
-
-
-def _figure_for(path: str) -> Any:
-    """Whatever would keep the plot from being saved is found before the search, which may take hours."""
-    figure = require("matplotlib.figure", "plot").Figure(layout="constrained")
-    if os.path.splitext(path)[1][1:].lower() not in figure.canvas.get_supported_filetypes():
-        raise ValueError(f"the plot's file needs a suffix such as .png, .svg or .pdf, unlike {quoted(path)}")
-    if not os.path.isdir(os.path.dirname(path) or "."):
-        raise FileNotFoundError(errno.ENOENT, "the plot's folder does not exist", path)
-    return figure
 
 
 @contextmanager

@@ -32,7 +32,7 @@ class Problem:
             return "another order of the variables" if reordered else "another system, with other variables"
         if self.digest != other.digest:
             return "another system"
-        if not np.array_equal(self.box, other.box, equal_nan=True):
+        if not np.array_equal(self.box, other.box):
             return "another box"
         if self.precision != other.precision:
             return f"another precision, {self.precision!r}"

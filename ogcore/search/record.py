@@ -28,9 +28,8 @@ class Record(NamedTuple):
 
     @staticmethod
     def unsearched(problem: Problem) -> "Record":
-        none = np.empty((0, *problem.box.shape))
-        pending = none if np.isnan(problem.box).any() else problem.box[None].copy()
-        return Record(problem, none, none, none, pending, np.zeros(len(pending), np.int32), "running", 0, 0, 0.0)
+        none, root = np.empty((0, *problem.box.shape)), problem.box[None].copy()
+        return Record(problem, none, none, none, root, np.zeros(1, np.int32), "running", 0, 0, 0.0)
 
 
 def encode(record: Record) -> dict[str, Any]:
@@ -61,7 +60,7 @@ def decode(data: Any) -> Record:
     if not 0 < precision < math.inf:
         raise ValueError("the precision is not a positive number")
     solutions, inner, undecided, pending = shelves = [decode_bounds(data[kind], (-1, *box.shape)) for kind in KINDS]
-    if any(np.isnan(boxes).any() for boxes in shelves):
+    if any(np.isnan(boxes).any() for boxes in (box, *shelves)):
         raise ValueError("a box is empty")
     if len(depths) != len(pending):
         raise ValueError("the pending boxes and their depths differ in number")
