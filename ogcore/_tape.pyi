@@ -1,5 +1,4 @@
 from ogcore._expr import Expr
-from ogcore._graph import constant_value as constant_value
 
 class Tape:
     def __init__(self, expr: Expr, places: dict[str, int]) -> None: ...

@@ -13,8 +13,6 @@ from ogcore._opcodes cimport *
 from ogcore._operations cimport stays_continuous
 from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
 
-from ogcore._graph import constant_value  # no-cython-lint
-
 
 cdef void* zeroed(size_t count, size_t size) except NULL:
     cdef void* memory = PyMem_Calloc(count + 1, size)

@@ -19,6 +19,8 @@ cdef struct LinearSystem:
 
 cdef size_t linear_size(Problem problem) noexcept
 cdef LinearSystem lay_out_linear(Problem problem, char* memory) noexcept nogil
-cdef bint linearise(Problem problem, const ival* box, bint hansen, LinearSystem* system, Context* context) noexcept nogil
+cdef bint linearise(
+    Problem problem, const ival* box, bint hansen, LinearSystem* system, Context* context
+) noexcept nogil
 cdef ival remainder_of_row(const LinearSystem* system, int row) noexcept nogil
 cdef bint is_nearly_identity(const LinearSystem* system) noexcept nogil

@@ -148,7 +148,9 @@ cdef class Searcher:
             push(&self.lists[<int>PENDING], box, depth + 1, n)[variable] = second
             push(&self.lists[<int>PENDING], box, depth + 1, n)[variable] = first
 
-    cdef long long search(self, double until, size_t most_solutions, size_t most_boxes, Context* context) noexcept nogil:
+    cdef long long search(
+        self, double until, size_t most_solutions, size_t most_boxes, Context* context
+    ) noexcept nogil:
         """Returns the number of nodes, or -1 if memory runs out."""
         cdef BoxList* pending = &self.lists[<int>PENDING]
         cdef size_t n = self.problem.variables
@@ -219,9 +221,8 @@ cdef class Searcher:
             levels = np.empty(pending.count, np.int32)
             if pending.count:
                 memcpy(cnp.PyArray_DATA(levels), pending.depths, pending.count * sizeof(int))
-            found = [
-                as_array(self.lists[kind].sides, self.lists[kind].count, self.problem.variables) for kind in range(KINDS)
-            ]
+            n = self.problem.variables
+            found = [as_array(self.lists[kind].sides, self.lists[kind].count, n) for kind in range(KINDS)]
             return Outcome(*found, levels, nodes, context.og_calls)
         finally:
             self.running = False

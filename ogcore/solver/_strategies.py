@@ -1,16 +1,20 @@
 """The named strategies, and a user's own list of contractors."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ogcore._system import System
 from ogcore.solver._acid import ACID
+from ogcore.solver._affine import TooLarge
+from ogcore.solver._auto import Repeat, WhilePaying
 from ogcore.solver._composition import Sequence
 from ogcore.solver._contractor import Contractor
 from ogcore.solver._hc4 import HC4
 from ogcore.solver._mohc import Mohc
 from ogcore.solver._newton import Newton
 from ogcore.solver._problem import Problem
+from ogcore.solver._relaxation import Relaxation
 from ogcore.solver._three_bcid import ThreeBCID
 
 
@@ -25,8 +29,22 @@ def _as_in_the_report(problem: Problem, propagator: Contractor) -> Plan:
     return Plan(Sequence(problem, [ThreeBCID(propagator), Newton(problem)]), by_smear=False)
 
 
+def _auto(problem: Problem) -> Plan:
+    """Shaving cuts wide boxes down, and the linear relaxation narrow ones. Mohc sees what neither can, such as a
+    multiple root or a half-line, and Newton tells when to try a certificate. Each is rested while it gains nothing.
+    """
+    hc4 = HC4(problem, ratio=0.1)
+    steps: list[Contractor] = [ACID(hc4, slices=6)]
+    with suppress(TooLarge):
+        linear = Repeat(Sequence(problem, [Relaxation(problem), hc4]), enough=0.3)
+        steps.append(WhilePaying(linear, enough=0.1, patience=4, longest_pause=16))
+    steps.append(WhilePaying(Mohc(problem, ratio=0.1), enough=0.3, patience=0, longest_pause=32))
+    steps.append(WhilePaying(Newton(problem, hansen=False), enough=0.3, patience=0, longest_pause=32))
+    return Plan(Sequence(problem, steps))
+
+
 STRATEGIES: dict[str, Callable[[Problem], Plan]] = {
-    "auto": lambda problem: Plan(Sequence(problem, [ACID(Mohc(problem)), Newton(problem)])),
+    "auto": _auto,
     "paper": lambda problem: _as_in_the_report(problem, Mohc(problem, ratio=0.1)),
     "paper-no-og": lambda problem: _as_in_the_report(problem, Mohc(problem, grouping=False, ratio=0.1)),
     "hc4": lambda problem: _as_in_the_report(problem, HC4(problem, ratio=0.1)),

@@ -9,7 +9,9 @@ cdef class Shaver(Contractor):
     cdef size_t inner_at, slice_at, kept_at
 
     cdef int prepare_slices(self, inner, slices, middle_slices) except -1
-    cdef bint keep_slice(self, const ival* box, int variable, ival piece, char* scratch, Context* context) noexcept nogil
+    cdef bint keep_slice(
+        self, const ival* box, int variable, ival piece, char* scratch, Context* context
+    ) noexcept nogil
     cdef bint shave(self, ival* box, int variable, char* scratch, Context* context) noexcept nogil
 
 

@@ -1,0 +1,26 @@
+cimport cython
+
+from ogcore._lanes cimport ival
+from ogcore._tape cimport Code
+
+
+cdef struct Forms:
+    ival* ranges        # [atoms] on entry, enclosures of the atoms at the solutions; they may shrink
+    ival* offsets       # [atoms]
+    ival* coefficients  # [entries]
+    ival* dense         # [symbols] all zero between calls
+
+
+@cython.final
+cdef class Affine:
+    cdef Code code
+    cdef list keep
+    cdef list supports
+    cdef int symbols
+    cdef int entries
+    cdef int* first     # [atoms + 1] where each atom's entries start
+    cdef int* symbol    # [entries]
+    cdef bint* owns     # [atoms] its last entry is a symbol of its own
+
+    cdef void gather(self, Forms* forms, int atom, ival factor) noexcept nogil
+    cdef bint sweep(self, Forms* forms) noexcept nogil
