@@ -52,6 +52,7 @@ cdef class Callback(Contractor):
         leave(context.caller)
         cdef bint possible = self.ask(box, answer, context)
         enter_upward(&discarded)
+        context.work += 100_000  # it may have taken any time, so the clock is due
         for i in range(self.problem.variables if context.error == NULL else 0):
             possible = possible and shrink(&box[i], answer[i])
         return possible
