@@ -121,7 +121,8 @@ def _read_file(path: str, sides: dict[str, Any]) -> System:
     if not sides:
         return system
     box = as_box({**dict(zip(system.variables, system.box, strict=True)), **sides}, system.variables)
-    return assemble(system.variables, box, system.constraints, system.objective and system.objective.expr)
+    objective = None if system.objective is None else system.objective.expr
+    return assemble(system.variables, box, system.constraints, objective)
 
 
 @contextmanager

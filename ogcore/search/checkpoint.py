@@ -13,6 +13,7 @@ from ogcore.search.record import Record
 # half of its work.
 SHORTEST_WAIT = 0.5
 LONGEST_WAIT = 20.0
+LARGEST_SHARE = 0.02  # of the time, for writing, as far as the longest wait allows
 
 
 class Checkpoint:
@@ -36,8 +37,10 @@ class Checkpoint:
 
     def observe(self, account: Account) -> None:
         if account.elapsed >= self._due:
-            self._due = account.elapsed + min(max(account.elapsed, SHORTEST_WAIT), LONGEST_WAIT)
+            began = account.elapsed
             self._write(account.record("running"), "The search goes on, and will try again")
+            cost = account.elapsed - began if began >= SHORTEST_WAIT else 0.0
+            self._due = account.elapsed + min(max(began, SHORTEST_WAIT, cost / LARGEST_SHARE), LONGEST_WAIT)
 
     def finish(self, account: Account, answer: Record) -> None:
         """A lower `max_solutions` trims the answer, but takes no certificate out of the file."""

@@ -73,26 +73,26 @@ def solve(
         limits = checked_limits(timeout, max_solutions, max_boxes, len(system.variables))
         count = worker_count(workers)
         strategy = list(strategy) if isinstance(strategy, list | Iterator) else strategy
-        searcher = Searcher(system, strategy, precision)
-        problem = Problem(system.variables, system.box, precision, system.constraints)
-        keeper = None if checkpoint is None else Checkpoint(checkpoint, problem)
-        if system.objective is not None:
-            warnings.warn("the objective is not optimised: solve only looks at the constraints", stacklevel=2)
+        guard = SignalGuard(work_to_save=checkpoint is not None)
+        with guard:
+            searcher = Searcher(system, strategy, precision)
+            problem = Problem(system.variables, system.box, precision, system.constraints)
+            keeper = None if checkpoint is None else Checkpoint(checkpoint, problem)
+            if system.objective is not None:
+                warnings.warn("the objective is not optimised: solve only looks at the constraints", stacklevel=2)
+            crew: Crew
+            if executor is not None:
+                from ogcore.search.remote import Job, Remote
 
-        guard = SignalGuard(work_to_save=keeper is not None)
-        crew: Crew
-        if executor is not None:
-            from ogcore.search.remote import Job, Remote
-
-            fed = None if workers is _ONE or workers == -1 else count
-            crew = Remote(executor, Job(system, strategy, precision), fed)
-        elif count == 1 and not isinstance(strategy, str):
-            crew = Caller(searcher, guard, mode)
-        else:
-            crew = Threads(searcher, count, head_start=isinstance(strategy, str))
-        account = Account(problem, searcher.same_solution, keeper and keeper.earlier)
-        result = _search(account, crew, limits, guard, keeper, progress)
-
+                fed = None if workers is _ONE or workers == -1 else count
+                crew = Remote(executor, Job(system, strategy, precision), fed)
+            elif count == 1 and not isinstance(strategy, str):
+                crew = Caller(searcher, guard, mode)
+            else:
+                crew = Threads(searcher, count, head_start=isinstance(strategy, str))
+            account = Account(problem, searcher.same_solution, keeper.earlier if keeper else None)
+            result, failure = _search(account, crew, limits, guard, keeper, progress)
+        _raise_if_failed(guard.caught or failure, result)
         if result.reason == "max_boxes" and max_boxes is None:
             warnings.warn(
                 f"the search stopped at the limit of {limits.max_boxes} stored boxes. The solutions may form a curve "
@@ -120,32 +120,32 @@ def _check_types(system: object, executor: object, progress: object, checkpoint:
 
 def _search(
     account: Account, crew: Crew, limits: Limits, guard: SignalGuard, keeper: Checkpoint | None, progress: bool
-) -> Result:
-    """However the search ends, the checkpoint is written before anything is raised."""
+) -> tuple[Result, BaseException | None]:
+    """The answer, and the exception that ended the search, if one did. Either way the checkpoint has been written."""
     observers: list[Callable[[], None]] = [] if keeper is None else [partial(keeper.observe, account)]
-    failure: BaseException | None = None
-    bar = None
-    with guard:
-        if progress:
-            from ogcore.search.progress import Progress
+    failure = bar = None
+    if progress:
+        from ogcore.search.progress import Progress
 
-            bar = Progress(account)
-            observers.append(bar.observe)
-        try:
-            reason = coordinate(account, crew, limits, guard, observers)
-        except BaseException as error:
-            failure = error
-            reason = "interrupted" if guard.caught or isinstance(error, KeyboardInterrupt) else "error"
-        answer = account.record(reason, limits.max_solutions)
-        if bar is not None:
-            bar.close(len(answer.solutions))
-        if keeper is not None:
-            keeper.finish(account, answer)
-    result, failure = Result(answer), guard.caught or failure
+        bar = Progress(account)
+        observers.append(bar.observe)
+    try:
+        reason = coordinate(account, crew, limits, guard, observers)
+    except BaseException as error:
+        failure = error
+        reason = "interrupted" if guard.caught or isinstance(error, KeyboardInterrupt) else "error"
+    answer = account.record(reason, limits.max_solutions)
+    if keeper is not None:
+        keeper.finish(account, answer)
+    if bar is not None:
+        bar.close(len(answer.solutions))
+    return Result(answer), failure
+
+
+def _raise_if_failed(failure: BaseException | None, result: Result) -> None:
     if isinstance(failure, KeyboardInterrupt):
         raise Interrupted(result) from None
     if isinstance(failure, ExecutorError):
         failure.result = result
     if failure is not None:
         raise failure
-    return result

@@ -8,7 +8,7 @@ import stat
 from contextlib import suppress
 from typing import Any, TypeAlias
 
-from ogcore.search.record import Record, decode, encode
+from ogcore.search.record import KINDS, Record, decode, encode
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -42,7 +42,7 @@ def read(path: Path) -> Record:
         return decode(document["result"])
     except KeyError as error:
         raise ValueError(f"{name} is damaged: it lacks the field {error}") from None
-    except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
+    except (ValueError, TypeError, ArithmeticError, AttributeError, RecursionError) as error:
         raise ValueError(f"{name} is damaged: {error}") from None
 
 
@@ -78,8 +78,14 @@ def write(path: Path, record: Record) -> None:
             os.close(descriptor)
 
 
-def _canonical(value: Any) -> bytes:
-    return json.dumps(value, sort_keys=True, separators=(",", ":"), allow_nan=False).encode()
+def _canonical(fields: dict[str, Any]) -> bytes:
+    """JSON with sorted keys and no spaces. The boxes are hexadecimal, so they can bypass json's slow escaping."""
+    pieces = []
+    for key, value in sorted(fields.items()):
+        plain = key in KINDS and isinstance(value, str)
+        text = ['"', value, '"'] if plain else [json.dumps(value, separators=(",", ":"), allow_nan=False)]
+        pieces += ["," if pieces else "{", json.dumps(key), ":", *text]
+    return "".join([*pieces, "}"]).encode()
 
 
 def _mode_of(name: str) -> int | None:

@@ -42,7 +42,7 @@ def encode(record: Record) -> dict[str, Any]:
         "reason": record.reason,
         "nodes": record.nodes,
         "og_calls": record.og_calls,
-        "microseconds": round(record.seconds * 1e6),
+        "seconds": record.seconds.hex(),
         **{kind: encode_bounds(getattr(record, kind)) for kind in KINDS},
         "depths": record.depths.tolist(),
     }
@@ -51,14 +51,15 @@ def encode(record: Record) -> dict[str, Any]:
 def decode(data: Any) -> Record:
     """Everything is checked, since pending boxes go to compiled code. A wrong type or shape raises whatever it may."""
     variables, depths = tuple(data["variables"]), data["depths"]
-    nodes, og_calls, microseconds = counts = data["nodes"], data["og_calls"], data["microseconds"]
+    nodes, og_calls = counts = data["nodes"], data["og_calls"]
     if not variables or not all(type(text) is str for text in (*variables, data["constraints"])):
         raise ValueError("the variables or the constraints are not named by text")
     if not all(type(count) is int and count >= 0 for count in (*counts, *depths)) or max(depths, default=0) > 2**30:
         raise ValueError("a count or a depth is out of range")
-    box, precision = decode_bounds(data["box"], (len(variables), 2)), float.fromhex(data["precision"])
-    if not 0 < precision < math.inf:
-        raise ValueError("the precision is not a positive number")
+    precision, seconds = float.fromhex(data["precision"]), float.fromhex(data["seconds"])
+    if not (0 < precision < math.inf and 0 <= seconds < math.inf):
+        raise ValueError("the precision or the time is out of range")
+    box = decode_bounds(data["box"], (len(variables), 2))
     solutions, inner, undecided, pending = shelves = [decode_bounds(data[kind], (-1, *box.shape)) for kind in KINDS]
     if any(np.isnan(boxes).any() for boxes in (box, *shelves)):
         raise ValueError("a box is empty")
@@ -67,5 +68,5 @@ def decode(data: Any) -> Record:
     if data["reason"] not in REASONS or (data["reason"] == "complete") != (len(pending) == 0):
         raise ValueError("the reason for stopping is unknown, or does not fit the pending boxes")
     problem = Problem(variables, box, precision, data["constraints"])
-    stack, seconds = np.array(depths, np.int32), microseconds / 1e6
+    stack = np.array(depths, np.int32)
     return Record(problem, solutions, inner, undecided, pending, stack, data["reason"], nodes, og_calls, seconds)

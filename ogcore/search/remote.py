@@ -69,7 +69,6 @@ class Errand:
 
     attempts: dict[Future[Any], float] = field(default_factory=dict)
     failures: int = 0
-    overdue_at: float = 0.0
 
 
 class Remote(Crew):
@@ -87,6 +86,8 @@ class Remote(Crew):
         self._errands: dict[Unit, Errand] = {}
         self._ended: SimpleQueue[tuple[Unit, Future[Any]]] = SimpleQueue()
         self._next_review = 0.0
+        self._round_trip = 0.0  # of the latest unit to come back
+        self._refusing = False
         self._warned = False
 
     def budget(self, elapsed: float, scarce: bool) -> float:
@@ -118,7 +119,8 @@ class Remote(Crew):
             return None
         outcome, seconds = future.result()
         self._patience = max(self._patience, 2 * seconds)
-        self._adapt(perf_counter() - submitted - seconds)
+        self._round_trip = perf_counter() - submitted
+        self._adapt(self._round_trip - seconds)
         del self._errands[unit]
         _cancel(list(errand.attempts))
         return unit, outcome
@@ -133,18 +135,20 @@ class Remote(Crew):
                     self._errands[unit].attempts.pop(future, None)
                 if _failure(future) is None:
                     outcomes.append((unit, future.result()[0]))
-        _cancel([future for errand in self._errands.values() for future in errand.attempts])
+        if not self._refusing:  # a closed Dask client would log a traceback for each
+            _cancel([future for errand in self._errands.values() for future in errand.attempts])
         return outcomes
 
     def _submit(self, unit: Unit) -> None:
         errand, submitted = self._errands[unit], perf_counter()
         try:
             future = self._executor.submit(search_unit, Attempt(self._job, next(self._numbers), unit, self._patience))
+            self._refusing = False
         except Exception as error:
+            self._refusing = True
             future = Future()
             future.set_exception(error)
         errand.attempts[future] = submitted
-        errand.overdue_at = perf_counter() + (self._patience + LONGEST) * 2 ** len(errand.attempts)
         future.add_done_callback(lambda ended: self._ended.put((unit, ended)))
 
     def _repeat_overdue(self) -> None:
@@ -153,8 +157,9 @@ class Remote(Crew):
         if now < self._next_review or not self._ended.empty():
             return
         self._next_review = now + GRACE
+        usual = max(self._patience + LONGEST, self._round_trip)
         for unit, errand in self._errands.items():
-            if now >= errand.overdue_at:
+            if now - max(errand.attempts.values()) >= usual * 2 ** len(errand.attempts):
                 if len(errand.attempts) > 1 and not self._warned:
                     self._warned = True
                     warnings.warn("the executor is not returning work; does it have workers?", stacklevel=5)

@@ -75,7 +75,8 @@ def _magnitudes(boxes: Bounds) -> Bounds:
 
 
 def _widths(boxes: Bounds) -> Bounds:
-    return boxes[..., 1] - boxes[..., 0]
+    """All that lies beyond the largest double counts as one point."""
+    return np.minimum(boxes[..., 1], sys.float_info.max) - np.maximum(boxes[..., 0], -sys.float_info.max)
 
 
 def _grown(boxes: Bounds, reach: Bounds) -> Bounds:

@@ -23,7 +23,7 @@ class ExecutorError(RuntimeError):
 
     __module__ = "ogcore"
 
-    result: Result | None = None
+    result: Result
 
 
 @dataclass(eq=False, slots=True)

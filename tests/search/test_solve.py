@@ -158,7 +158,7 @@ def test_a_result_survives_pickling_and_saving(tmp_path):
     result.save(tmp_path / "result.json")
     for copy in (pickle.loads(pickle.dumps(result)), og.Result.load(tmp_path / "result.json")):
         assert contents(copy) == contents(result)
-        assert copy.precision == 0.1 and copy.seconds == pytest.approx(result.seconds, abs=1e-6)
+        assert copy.precision == 0.1 and copy.seconds == result.seconds
 
 
 def test_a_result_never_changes():
