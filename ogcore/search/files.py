@@ -80,7 +80,7 @@ def write(path: Path, record: Record) -> None:
 
 def _canonical(fields: dict[str, Any]) -> bytes:
     """JSON with sorted keys and no spaces. The boxes are hexadecimal, so they can bypass json's slow escaping."""
-    pieces = []
+    pieces: list[str] = []
     for key, value in sorted(fields.items()):
         plain = key in KINDS and isinstance(value, str)
         text = ['"', value, '"'] if plain else [json.dumps(value, separators=(",", ":"), allow_nan=False)]
