@@ -90,7 +90,7 @@ def measure_threads(names: list[str]) -> None:
     watching = Table(
         "Checkpoints and progress",
         ["plain, s", "with both, s", "difference, %", "time inside them, %"],
-        note="The target is under 2%. The difference carries the noise of two runs; the time inside them does not.",
+        note="The target is under 2%. The difference is noisy. The time inside them overstates: the search goes on.",
     )
     with ProcessPoolExecutor(2, SPAWN) as pool:
         list(pool.map(time.sleep, [0.5] * 2))  # both have started
@@ -152,14 +152,15 @@ def measure_coordinator(name: str) -> None:
         settings = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
         with LocalCluster(**settings) as cluster, Client(cluster) as client:
             costs["Dask, with its scheduler"] = cost_of_a_unit(name, client.get_executor())
+    budget = remote.LONGEST * remote.LARGEST_STRETCH
     table = Table(
         f"One coordinator, on {name}",
         ["CPU time a unit, ms", "workers fed (estimate)"],
-        note=f"The estimate is half of {remote.LONGEST:g} s, the budget of a unit, over the time a unit.",
+        note=f"The estimate is half of {budget:g} s, a unit's budget on a large cluster, over the time a unit.",
     )
     for row, cost in costs.items():
         table.enter(row, "CPU time a unit, ms", cost * 1e3)
-        table.enter(row, "workers fed (estimate)", remote.LONGEST / 2 / cost)
+        table.enter(row, "workers fed (estimate)", budget / 2 / cost)
 
 
 def main(chosen: list[str]) -> None:

@@ -12,6 +12,7 @@ from ogcore.search.record import Record
 # The wait between writes is the time searched so far, within these bounds: a run that is killed early has still saved
 # half of its work.
 SHORTEST_WAIT = 0.5
+FIRST_WAIT = 0.15  # by then workers search while the file is written, and a short solve writes only once
 LONGEST_WAIT = 20.0
 LARGEST_SHARE = 0.02  # of the time, for writing, as far as the longest wait allows
 
@@ -33,7 +34,12 @@ class Checkpoint:
             raise ValueError(f"{error}. It is left untouched: give another path, or remove it") from None
         if self.earlier is not None and (difference := self.earlier.problem.difference(problem)):
             raise ValueError(f"{name} was made for {difference}. It is left untouched: give another path, or remove it")
-        self._due = 0.0 if self.earlier is None else SHORTEST_WAIT
+        self._due = FIRST_WAIT if self.earlier is None else SHORTEST_WAIT
+
+    def hurry(self) -> None:
+        """Write before the search starts, for a coordinator that will be busy searching itself."""
+        if self.earlier is None:
+            self._due = 0.0
 
     def observe(self, account: Account) -> None:
         if account.elapsed >= self._due:

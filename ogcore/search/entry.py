@@ -88,6 +88,8 @@ def solve(
                 crew = Remote(executor, Job(system, strategy, precision), fed)
             elif count == 1 and not isinstance(strategy, str):
                 crew = Caller(searcher, guard, mode)
+                if keeper is not None:
+                    keeper.hurry()
             else:
                 crew = Threads(searcher, count, head_start=isinstance(strategy, str))
             account = Account(problem, searcher.same_solution, keeper.earlier if keeper else None)

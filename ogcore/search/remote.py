@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 
 SHORTEST = 0.02  # seconds; a few round trips on a cluster
 LONGEST = 1.0  # a running task cannot be stopped, so this is also the work that an interruption throws away
-FIRST_PATIENCE = 2.0  # seconds after which a worker cuts a node short; it grows if nodes need longer
+CROWD = 32  # with more units out, budgets grow in proportion, so that the coordinator keeps up
+LARGEST_STRETCH = 5
+FIRST_PATIENCE = 2.0  # seconds past its budget at which a worker cuts a node short; it grows if nodes need longer
 MOST_FAILURES = 8
 GRACE = 0.2
 SEARCHERS_KEPT = 4  # by each worker thread, for solves that share the executor
@@ -59,8 +61,8 @@ class Attempt:
 
 def search_unit(attempt: Attempt) -> tuple[Outcome, float]:
     """The task that a worker runs: the outcome, and the seconds that it took."""
-    began = perf_counter()
-    return attempt.unit.run(attempt.job.searcher(), attempt.patience), perf_counter() - began
+    began, unit = perf_counter(), attempt.unit
+    return unit.run(attempt.job.searcher(), unit.seconds + attempt.patience), perf_counter() - began
 
 
 @dataclass
@@ -75,7 +77,8 @@ class Remote(Crew):
     """With `workers` None, as many units are kept out as the executor turns out to run at once, and some more."""
 
     def __init__(self, executor: Executor, job: Job, workers: int | None) -> None:
-        size = workers or getattr(executor, "_max_workers", None)  # the standard library's pools know theirs
+        self._is_pool = hasattr(executor, "_max_workers")  # one of the standard library's, which know their size
+        size = workers or getattr(executor, "_max_workers", None)
         self._adapts = not isinstance(size, int)
         self.capacity = self._least = size if isinstance(size, int) else max(4, worker_count(-1))
         self._executor = executor
@@ -87,11 +90,11 @@ class Remote(Crew):
         self._ended: SimpleQueue[tuple[Unit, Future[Any]]] = SimpleQueue()
         self._next_review = 0.0
         self._round_trip = 0.0  # of the latest unit to come back
-        self._refusing = False
         self._warned = False
 
     def budget(self, elapsed: float, scarce: bool) -> float:
-        self._seconds = min(max(elapsed / 8, SHORTEST), LONGEST)
+        stretch = min(max(self.capacity / CROWD, 1), LARGEST_STRETCH)
+        self._seconds = min(max(elapsed / 8, SHORTEST), LONGEST * stretch)
         return SHORTEST if scarce else self._seconds
 
     def start(self, unit: Unit) -> None:
@@ -118,11 +121,11 @@ class Remote(Crew):
             self._submit(unit)
             return None
         outcome, seconds = future.result()
-        self._patience = max(self._patience, 2 * seconds)
+        self._patience = max(self._patience, 2 * (seconds - unit.seconds))
         self._round_trip = perf_counter() - submitted
         self._adapt(self._round_trip - seconds)
         del self._errands[unit]
-        _cancel(list(errand.attempts))
+        self._withdraw(errand)
         return unit, outcome
 
     def recall(self) -> list[tuple[Unit, Outcome]]:
@@ -135,17 +138,21 @@ class Remote(Crew):
                     self._errands[unit].attempts.pop(future, None)
                 if _failure(future) is None:
                     outcomes.append((unit, future.result()[0]))
-        if not self._refusing:  # a closed Dask client would log a traceback for each
-            _cancel([future for errand in self._errands.values() for future in errand.attempts])
+        for errand in self._errands.values():
+            self._withdraw(errand)
         return outcomes
+
+    def _withdraw(self, errand: Errand) -> None:
+        """Only a pool's tasks are cancelled. Dask would wait for its scheduler, and log an error if the task ends."""
+        if self._is_pool:
+            for future in errand.attempts:
+                future.cancel()
 
     def _submit(self, unit: Unit) -> None:
         errand, submitted = self._errands[unit], perf_counter()
         try:
             future = self._executor.submit(search_unit, Attempt(self._job, next(self._numbers), unit, self._patience))
-            self._refusing = False
         except Exception as error:
-            self._refusing = True
             future = Future()
             future.set_exception(error)
         errand.attempts[future] = submitted
@@ -157,7 +164,7 @@ class Remote(Crew):
         if now < self._next_review or not self._ended.empty():
             return
         self._next_review = now + GRACE
-        usual = max(self._patience + LONGEST, self._round_trip)
+        usual = max(self._patience + max(self._seconds, LONGEST), self._round_trip)
         for unit, errand in self._errands.items():
             if now - max(errand.attempts.values()) >= usual * 2 ** len(errand.attempts):
                 if len(errand.attempts) > 1 and not self._warned:
@@ -177,11 +184,3 @@ class Remote(Crew):
 
 def _failure(future: Future[Any]) -> BaseException | None:
     return CancelledError("the task was cancelled") if future.cancelled() else future.exception()
-
-
-def _cancel(futures: list[Future[Any]]) -> None:
-    """Cancelling asks a cluster's scheduler, which may be slow or gone, so it is not waited for long."""
-    if futures:
-        thread = threading.Thread(target=lambda: [f.cancel() for f in futures], name="ogcore-cancel", daemon=True)
-        thread.start()
-        thread.join(GRACE)

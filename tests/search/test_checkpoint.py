@@ -196,13 +196,19 @@ def test_a_failed_write_keeps_the_last_good_one_and_the_search_goes_on(step, pat
 
 def test_every_write_covers_the_units_in_flight(path, monkeypatch):
     written = []
-    monkeypatch.setattr(checkpoint, "SHORTEST_WAIT", 0.0)
+    monkeypatch.setattr(checkpoint, "FIRST_WAIT", 0.0)
     monkeypatch.setattr(checkpoint, "LONGEST_WAIT", 0.0)
     monkeypatch.setattr(files, "write", lambda _, record: written.append(og.Result(record)))
     og.solve(comb(effort_for(0.15)), checkpoint=path, workers=3)
     assert len(written) > 5 and written[-1].complete
     for result in written:
         assert_covers(result, COMB_ROOTS)
+
+
+def test_the_first_write_does_not_wait_for_a_python_contractor(path):
+    seen = []
+    og.solve(SYSTEM, [lambda box: seen.append(og.Result.load(path).reason)], checkpoint=path)
+    assert seen == ["running"]
 
 
 @pytest.mark.slow
