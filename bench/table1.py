@@ -22,6 +22,9 @@ SAMPLED = ("ButcherA", "Fourbar", "Virasoro")  # their whole search takes too lo
 SUBTREES, NODES = 1000, 5000
 TIMED_PAIRS = 2000
 
+# The averages depend on which pairs count. These keep a pair if width(og) is below that share of the natural width.
+SELECTIONS = {"og sharper than natural": 1 - 1e-9, "og at least 10% sharper": 0.9}
+
 COLUMNS = ("natural", "taylor", "hansen", "monotonic", "recursive", "recursive+hansen", "recursive+og")
 REPORT = {
     "Brent": (0.857, 0.985, 0.987, 0.997, 0.998, 0.999, 1.000),
@@ -98,15 +101,19 @@ def cost(pairs, method):
 
 
 def measure(name):
-    """By method: the mean ratio and the two costs. horner is left out unless every equation is a polynomial."""
+    """By method: the mean ratio, the two costs, and the mean ratio in each selection. horner needs polynomials."""
     pairs = pairs_met(name)
     ours, row = widths(pairs, "og"), {}
+    selections = [ours < share * widths(pairs, "natural") for share in SELECTIONS.values()]
     for method in og.METHODS:
         try:
-            row[method] = mean_ratio(ours, widths(pairs, method)), *cost(pairs, method)
+            theirs = widths(pairs, method)
         except ValueError:
             if method != "horner":
                 raise
+        else:
+            selected = [mean_ratio(ours[kept], theirs[kept]) for kept in selections]
+            row[method] = mean_ratio(ours, theirs), *cost(pairs, method), selected
     return row
 
 
@@ -129,11 +136,18 @@ def print_ratios(rows):
     print_table(["system", *COLUMNS], [*lines, ["average", *cells(np.mean(list(ratios.values()), axis=0), printed)]])
 
 
+def print_selections(rows):
+    averages = np.mean([[row[method][3] for method in COLUMNS] for row in rows.values()], axis=0).T
+    print("The same averages over part of the pairs\n")
+    lines = [[label, *(f"{value:.3f}" for value in values)] for label, values in zip(SELECTIONS, averages, strict=True)]
+    print_table(["pairs", *COLUMNS], lines)
+
+
 def print_methods(rows):
     lines = []
     for method in og.METHODS:
         if found := [row[method] for row in rows.values() if method in row]:
-            ratios, single, batch = zip(*found, strict=True)
+            ratios, single, batch, _ = zip(*found, strict=True)
             costs = (f"{geometric_mean(times) * 1e9:,.0f}" for times in (single, batch))
             lines.append([method, str(len(found)), f"{fmean(ratios):.3f}", *costs])
     print("Each method: the average of those ratios, and the geometric mean of its CPU time for one box\n")
@@ -146,7 +160,8 @@ if __name__ == "__main__":
     print(f"{describe_hardware()}\n{origin()}\n")
     measured = {}
     for system_name in sys.argv[1:] or system_names():
-        print(system_name, file=sys.stderr, flush=True)
         measured[system_name] = measure(system_name)
+        print(f"{system_name} done, at {time.process_time():.0f} s", file=sys.stderr, flush=True)
     print_ratios(measured)
+    print_selections(measured)
     print_methods(measured)
