@@ -46,6 +46,7 @@ class ArrayParser(RelationParser):
     def components(self, value: Any, at: int) -> list[Expr]:
         if type(value) is Array:
             self.spend(OPERATION * len(value.items), at)
+            self.spend_on_digits(value.items, at)
         return items_of(self.value(value, at))
 
     def fitted(self, value: Any, shape: Shape, at: int, repeat: bool) -> list[Expr]:
@@ -72,15 +73,20 @@ class ArrayParser(RelationParser):
             return super().combine(op, left, right, at)
         a, b = shape_of(self.value(left, at)), shape_of(self.value(right, at))
         if op in ("add", "sub") and a == b:
+            self.spend_on_digits(items_of(right), at)
             return shaped(a, [build(op, x, y) for x, y in self.pairs(left, right, at, False)])
         if op in ("mul", "div") and b == SCALAR:
+            self.spend_on_digits([right], at, a[0] * a[1])
             return shaped(a, [build(op, item, right) for item in self.components(left, at)])
         if op == "mul" and a == SCALAR:
+            self.spend_on_digits([left], at, b[0] * b[1])
             return shaped(b, [build(op, left, item) for item in self.components(right, at)])
         if op == "mul" and a == b and a[1] == 1:  # the dot product of two columns
             left, a = shapes.transposed(left), a[::-1]
         if op == "mul" and a[1] == b[0]:
             self.spend(2 * OPERATION * a[0] * a[1] * b[1], at)
+            self.spend_on_digits(items_of(left), at, 2 * b[1])
+            self.spend_on_digits(items_of(right), at, 2 * a[0])
             return shapes.product(left, right)
         raise self.mismatch(f"cannot {VERBS[op]} {described(a)} and {described(b)}", at)
 

@@ -2,7 +2,7 @@
 
 # Bytes of a file, or characters of a formula.
 SIZE = 20_000_000
-# Names, numbers and signs in the text.
+# Words and signs in the text, as source.rough_token_count counts them.
 TOKENS = 12_000_000
 # Brackets inside one another; loops inside one another.
 NESTING = 10_000
@@ -14,6 +14,10 @@ EXPONENT = 1_100
 # Scalar variables, each component counting as one.
 VARIABLES = 1_000_000
 # What is added to the text: tokens read again by loops and sums, and operations made by calls, diff and vectors.
-EXPANSION = 4_000_000
+EXPANSION = 1_000_000
 # The part of that which one function definition may take.
-FUNCTION_EXPANSION = 300_000
+FUNCTION_EXPANSION = 200_000
+# Each constraint is compiled alone. So operations that it shares with an earlier one, as by a temporary, count again.
+SHARED_OPERATIONS = 3_000_000
+# Exact arithmetic on a long rational is slow, so each use counts toward the expansion: so many tokens for so many bits.
+LONG_RATIONAL_TOKENS, LONG_RATIONAL_BITS = 8, 1024

@@ -65,7 +65,10 @@ class _FileParser(ExpressionParser):
             self.hidden, self.operands = self.operands, constants
             self._function()
             self.hidden, self.operands = {}, self.hidden
+        is_nested = any(item.args for value in constants.values() for item in items_of(value))
         self._goal_and_constraints()
+        if is_nested or self.definitions or self.spent:  # nothing else can share an operation
+            self._check_sharing()
         for definition in self.definitions - self.used_definitions:
             self.doubts[definition] = (
                 f"{quoted(self.tokens[definition])} is not declared, so this defines a temporary, which is never used. "
@@ -89,6 +92,22 @@ class _FileParser(ExpressionParser):
             self.accept(";")
         if self.tokens[self.at] != END:
             raise self.unexpected("the end of the file after the last 'end'")
+
+    def _check_sharing(self) -> None:
+        last_user: dict[int, int] = {}
+        shared = 0
+        for index, constraint in enumerate(self.model.constraints):
+            stack = [constraint.expr]
+            while stack:
+                node = stack.pop()
+                if node.args and (user := last_user.get(id(node))) != index:
+                    shared += user is not None
+                    last_user[id(node)] = index
+                    stack += node.args
+            if shared > limits.SHARED_OPERATIONS:
+                raise self.source.error_at(
+                    0, f"the constraints share more operations than the limit, {limits.SHARED_OPERATIONS:,}"
+                )
 
     def _keyword(self, keyword: str) -> bool:
         if self.word(self.at) != keyword:

@@ -217,6 +217,7 @@ class ExpressionParser(ArrayParser):
                 copies[id(node)] = arguments[node.value]
             else:
                 copies[id(node)] = rebuild(node, [copies.get(id(operand), operand) for operand in node.args])
+                self.spend_on_digits([copies[id(node)]], start)
         return shaped(shape_of(function.result), [copies.get(id(item), item) for item in items_of(function.result)])
 
     def _diff(self) -> Bracket:
@@ -249,11 +250,13 @@ class ExpressionParser(ArrayParser):
         self.begin(counter)
         total = yield
         self.expect(")")
-        while self.repeat(counter, counter.body):
+        while self.repeat(counter, counter.body - OPERATION):  # a term costs its tokens and an addition
             term = yield
             self.at += 1
             plain = type(total) is Expr and type(term) is Expr
             total = build("add", total, term) if plain else self.combine("add", total, term, start)
+            if plain:
+                self.spend_on_digits([total], start)
         return total
 
     def counter(self, name: str, first: Any, last: Any, start: int, bounds: int, closer: str) -> Counter:

@@ -110,8 +110,11 @@ class Parser:
                     value = self.combine(waiting, left, value, where)
                 elif held != POWER and (value.known is None or left.known is None):
                     value = Expr(waiting, (left, value))
-                else:
+                elif left.known is None:
                     value = build(waiting, left, value)
+                else:
+                    right, value = value, build(waiting, left, value)
+                    self.spend_on_digits((left, right, value), where)
             if op:
                 stack.append((binding, op, value, at))
                 value = None
@@ -165,7 +168,10 @@ class Parser:
 
     def signed(self, value: Any, sign: int, after: int) -> Any:
         """The value under the sign at index `sign`. Its operand ends before the index `after`."""
-        return value if self.tokens[sign] == "+" else build("neg", self.scalar(value, sign))
+        if self.tokens[sign] == "+":
+            return value
+        self.spend_on_digits([self.scalar(value, sign)], sign)
+        return build("neg", value)
 
     def combine(self, op: str, left: Any, right: Any, at: int) -> Any:
         """A binary operation on operands that may be other things than an Expr."""
@@ -173,6 +179,10 @@ class Parser:
 
     def scalar(self, value: Any, at: int) -> Expr:
         """Refuse a value that is not an Expr."""
+        raise NotImplementedError
+
+    def spend_on_digits(self, values: Iterable[Expr], at: int, uses: int = 1) -> None:
+        """Account for arithmetic on those of the values that are long rationals."""
         raise NotImplementedError
 
     def group(self) -> Bracket:
@@ -203,6 +213,7 @@ class Parser:
         start = self.at
         values = yield from self.arguments(count)
         values = [value if type(value) is Expr else self.scalar(value, start) for value in values]
+        self.spend_on_digits(values, start)
         if count is None:
             last = self.tokens[self.at - 4 : self.at - 1]
             if len(values) > 2 and last[0].isdigit() and last[1] == "," and last[2].isdigit():

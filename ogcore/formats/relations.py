@@ -1,7 +1,9 @@
 """Interval constants and constraints, which formulas and Minibex write alike."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from ogcore._expr import Constraint, Expr, as_expr, build, postorder, rational, relate
@@ -37,10 +39,18 @@ class RelationParser(Parser):
         self.spent += amount
         if self.spent > limits.EXPANSION:
             raise self.error(
-                f"once loops, sums, calls and vectors are expanded, the system passes the limit on expansion, "
-                f"{limits.EXPANSION:,} tokens",
+                f"with its loops, sums, calls, vectors and very long numbers, the input passes the limit on "
+                f"expansion, {limits.EXPANSION:,} tokens",
                 at,
             )
+
+    def spend_on_digits(self, values: Iterable[Expr], at: int, uses: int = 1) -> None:
+        for value in values:
+            known = value.known
+            if type(known) is int or type(known) is Fraction:
+                bits = known.numerator.bit_length() + known.denominator.bit_length()
+                if bits >= limits.LONG_RATIONAL_BITS:
+                    self.spend(bits // limits.LONG_RATIONAL_BITS * limits.LONG_RATIONAL_TOKENS * uses, at)
 
     def word(self, at: int) -> str:
         """The token as a keyword or built-in name, in lower case. Empty if it is a declared name."""

@@ -49,6 +49,8 @@ SPELLINGS = {
     "∈": "in",
 }
 EXCERPT_REACH = 60
+# By byte: "w" for part of a name or number, " " for a blank and "s" for a sign.
+KINDS = bytes(ord("w" if c.isalnum() or c in "._" else " " if c.isspace() else "s") for c in map(chr, range(256)))
 
 
 class Source:
@@ -66,9 +68,9 @@ class Source:
             for pasted, plain in PASTED_CHARACTERS.items():
                 code = code.replace(pasted, plain)
         self._code = code = code.rstrip()  # the text without comments, every token still in its place
-        self.tokens: list[str] = TOKEN.findall(code)
-        if len(self.tokens) > limits.TOKENS:
+        if len(code) > limits.TOKENS and rough_token_count(code) > limits.TOKENS:
             raise self.error_at(0, f"the text has more names, numbers and signs than the limit, {limits.TOKENS:,}")
+        self.tokens: list[str] = TOKEN.findall(code)
         if "**" in code or not code.isascii():
             self.tokens = [SPELLINGS.get(token, token) for token in self.tokens]
         self.tokens += [END] * LOOKAHEAD
@@ -110,6 +112,12 @@ class Source:
 
     def _line_and_column(self, offset: int) -> tuple[int, int]:
         return self.text.count("\n", 0, offset) + 1, offset - self.text.rfind("\n", 0, offset)
+
+
+def rough_token_count(code: str) -> int:
+    """Runs of ASCII letters, digits, points and underscores, and other visible characters. Far quicker than TOKEN."""
+    kinds = b" " + code.encode("ascii", "replace").translate(KINDS)
+    return kinds.count(b"s") + kinds.count(b"sw") + kinds.count(b" w")
 
 
 def is_name(token: str) -> bool:

@@ -8,12 +8,16 @@ import pytest
 
 import ogcore as og
 from ogcore.formats import limits
+from ogcore.formats.source import rough_token_count
 from support.reading import read_text, residuals
 
-CAPPED = """
-import resource, runpy
-resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
-runpy.run_module("ogcore", run_name="__main__")
+CAN_CAP = sys.platform == "linux" and "asan" not in os.environ.get("LD_PRELOAD", "")
+CAP = "import resource; resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))"
+ENCLOSE_EACH = """
+import sys
+from ogcore.cli import main
+for path in sys.argv[1:]:
+    print(main(["enclose", path]))
 """
 
 
@@ -34,6 +38,10 @@ def doubling(levels):
     return "function f0(a) return a+1 end\n" + definitions + constraints(f"f{levels}(x) = 0")
 
 
+def sharing(operations, users):
+    return constraints(f"t = x{'+x' * operations}; for i=1:{users}; t == i end")
+
+
 PAST = {
     "size": (lambda: constraints("x = 0").ljust(limits.SIZE + 1), limits.SIZE),
     "tokens": (lambda: constraints("x=0" + "+x" * (limits.TOKENS // 2 - 3)), limits.TOKENS),
@@ -44,18 +52,13 @@ PAST = {
     "digits": (lambda: constraints("x = " + "1" * (limits.DIGITS + 1)), limits.DIGITS),
     "exponent": (lambda: constraints(f"x = 1e-{limits.EXPONENT + 1}"), limits.EXPONENT),
     "variables": (lambda: f"variables y, x[{limits.VARIABLES}]; minimize y", limits.VARIABLES),
-    "passes": (lambda: constraints(f"x = sum(i=0:{limits.EXPANSION // 2 + 1}, x)"), limits.EXPANSION),
+    "passes": (lambda: constraints(f"x = sum(i=0:{limits.EXPANSION // 5 + 1}, x)"), limits.EXPANSION),
+    "sharing": (lambda: sharing(2000, limits.SHARED_OPERATIONS // 2000 + 2), limits.SHARED_OPERATIONS),
     "doubling functions": (lambda: doubling(60), limits.FUNCTION_EXPANSION),
 }
 
 
-needs_a_cap = pytest.mark.skipif(
-    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
-    reason="the cap on memory needs Linux, and AddressSanitizer reserves more than it allows",
-)
-
-
-@needs_a_cap
+@pytest.mark.skipif(not CAN_CAP, reason="the cap needs Linux, and AddressSanitizer reserves more than it allows")
 def test_running_out_of_memory_within_the_limits():
     code = """
 import io, resource, ogcore
@@ -69,15 +72,15 @@ except ogcore.ParseError as error:
     assert "more memory" in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
 
 
-@needs_a_cap
-@pytest.mark.parametrize("case", PAST)
-def test_past_a_limit(case):
-    make, limit = PAST[case]
+def test_just_past_each_limit(tmp_path):
+    for case, (make, _) in PAST.items():
+        (tmp_path / case).write_text(make())
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}  # each of its threads would reserve address space
-    command = [sys.executable, "-c", CAPPED, "enclose", "-"]
-    done = subprocess.run(command, input=make(), capture_output=True, text=True, env=environment)
-    assert (done.returncode, done.stdout) == (2, "")
-    assert "limit" in done.stderr and f" {limit:,}" in done.stderr and "Traceback" not in done.stderr
+    command = [sys.executable, "-c", CAP * CAN_CAP + ENCLOSE_EACH, *PAST]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment, cwd=tmp_path)
+    assert done.stdout.split() == ["2"] * len(PAST) and "Traceback" not in done.stderr
+    for (case, (_, limit)), message in zip(PAST.items(), done.stderr.split("error: ")[1:], strict=True):
+        assert message.startswith(case) and "limit" in message and f" {limit:,}" in message
 
 
 @pytest.mark.parametrize(
@@ -103,6 +106,42 @@ def test_past_a_limit(case):
 def test_far_past_a_limit(text, message):
     with pytest.raises(og.ParseError, match=message):
         read_text(text)
+
+
+@pytest.mark.parametrize(
+    "items",
+    ["x = c" + "+c-c" * 3000, "x = sum(i=1:9000, c)", "x = " + "-" * 12000 + "c", "x = v'*v", "c*w = w", "x = f(c)"],
+    ids=range(6),
+)
+def test_long_rationals_count_toward_the_expansion(items, monkeypatch):
+    monkeypatch.setattr(limits, "EXPANSION", 50_000)
+    text = f"""constants c = {{}}; v[1000] = c;
+        function f(a) return a{"*1" * 1000} end
+        variables x, w[1000]; constraints {items} end"""
+    assert read_text(text.format("2/3")).constraints
+    with pytest.raises(og.ParseError, match="very long numbers"):
+        read_text(text.format("(2/3)^4000"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        sharing(100, 12),
+        "constants c = pi" + "+pi" * 100 + ";" + constraints("x = c;" * 12),
+        "variables x, v[12]; constraints (x" + "+x" * 100 + ")*v = v end",
+    ],
+    ids=["temporary", "constant", "vector"],
+)
+def test_each_way_to_share_operations_counts(text, monkeypatch):
+    monkeypatch.setattr(limits, "SHARED_OPERATIONS", 1100)
+    assert len(read_text(text).constraints) == 12
+    monkeypatch.setattr(limits, "SHARED_OPERATIONS", 1099)
+    with pytest.raises(og.ParseError, match="share more operations"):
+        read_text(text)
+
+
+def test_what_counts_as_a_token():
+    assert rough_token_count("x_1 + 2.5*sin(y)\n<= 1e-8 θ²") == 15
 
 
 def test_at_a_limit():
