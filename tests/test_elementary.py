@@ -84,6 +84,18 @@ def test_values_that_are_almost_doubles(name):
         check(name, (a, a))
 
 
+def test_both_edges_of_every_table_entry():
+    """There the reduced argument, and so the error of each series, is largest."""
+    for steps in (-1, 0, 1):
+        for k in (*range(-129, 130, 2), *range(-137601, -130000, 74), *range(130945, 131075, 2)):
+            check("exp", (arguments.nudged(k * math.log(2) / 128, steps),) * 2)
+        for mantissa, exponent in itertools.product(range(257, 512, 2), (-1060, -1, 0, 1023)):
+            a = arguments.nudged(math.ldexp(mantissa / 256, exponent), steps)
+            check("log", (a, a))
+            for target in (-744.0, 709.7):  # the largest exponents multiply the logarithm's error most
+                check("pow", (a, a), (target / math.log(a),) * 2)
+
+
 def nearest_to_quarter_turns():
     """In each binade up to 2^30, doubles that the convergents of pi/2 bring very near to a multiple of it."""
     for exponent in range(30):
