@@ -36,6 +36,7 @@ FUNCTIONS: dict[str, tuple[str, int | None]] = {
 FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS, "0123456789+-")
 PRODUCT_HINT = ". A product needs its '*', as in 2*x"
 DECIMAL_COMMA = ". If a comma here is a decimal comma, write a point instead"
+RAISED_POINT = "this '·' is read as a product. If it is a decimal point, write '.' instead"
 
 
 class Parser:
@@ -47,7 +48,7 @@ class Parser:
         self.at = 0
         # The value of each number and name that is an operand by itself. Most tokens need this one look-up only.
         self.operands: dict[str, Any] = {}
-        self.doubts: dict[int, str] = {}
+        self.doubts = dict.fromkeys(source.raised_points, RAISED_POINT)
 
     def expression(self) -> Any:
         """Read as far as the expression goes."""

@@ -71,6 +71,8 @@ class Source:
         if len(code) > limits.TOKENS and rough_token_count(code) > limits.TOKENS:
             raise self.error_at(0, f"the text has more names, numbers and signs than the limit, {limits.TOKENS:,}")
         self.tokens: list[str] = TOKEN.findall(code)
+        # Older British print writes one half as 0·5. These are the indices of the dots that could mean that.
+        self.raised_points = _raised_points(self.tokens) if "·" in code and re.search("[0-9]·[0-9]", code) else []
         if "**" in code or not code.isascii():
             self.tokens = [SPELLINGS.get(token, token) for token in self.tokens]
         self.tokens += [END] * LOOKAHEAD
@@ -112,6 +114,17 @@ class Source:
 
     def _line_and_column(self, offset: int) -> tuple[int, int]:
         return self.text.count("\n", 0, offset) + 1, offset - self.text.rfind("\n", 0, offset)
+
+
+def _raised_points(tokens: list[str]) -> list[int]:
+    """Dots between two runs of digits, except after an exponent and before 10, as in 2·10⁻³."""
+    return [
+        at
+        for at in range(1, len(tokens) - 1)
+        if tokens[at] == "·"
+        and re.fullmatch("[0-9]+·(?!10$)[0-9]+", "".join(tokens[at - 1 : at + 2]))
+        and (at == 1 or tokens[at - 2] not in ("^", "**"))
+    ]
 
 
 def rough_token_count(code: str) -> int:
