@@ -261,6 +261,8 @@ class Parser:
             return self.error(f"the text ends where {wanted} should follow")
         if "\udc80" <= token[0] <= "\udcff":
             return self.error(f"the byte {quoted(token)} is not UTF-8, and its code page is unknown: save as UTF-8")
+        if token == "\x1b":
+            return self.error("this is a terminal's escape code, as for a colour: save the text without them")
         if token == "!=":
             return self.error("there is no relation 'not equal'")
         message = f"expected {wanted}, not {quoted(token)}"

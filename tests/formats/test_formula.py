@@ -174,3 +174,8 @@ def test_a_dot_that_may_be_a_decimal_point_gets_a_warning():
         assert og.Function("2·5").enclose([]) == 10
     with warnings.catch_warnings(action="error"):
         assert og.Function("2·10² + x^2·3 + 2·x + 1.5·2").enclose([1]) == 208
+
+
+def test_a_colour_code_is_named():
+    with pytest.raises(og.ParseError, match="terminal's escape code"):
+        og.Function("\x1b[32mx + 1\x1b[0m")
