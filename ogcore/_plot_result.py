@@ -86,7 +86,8 @@ def _draw(ax: Any, kind: str, boxes: Bounds, view: Bounds, axes: int) -> None:
     if marked.any():
         _, distinct = np.unique(np.round(shares[marked].mean(axis=2) * PIXELS) @ [1, PIXELS + 1], return_index=True)
         centres = boxes[marked][distinct].mean(axis=2)
-        size = 28 if len(centres) <= MOST_MARKED else 8 if kind == "solutions" else 3
+        stand_out = len(centres) <= MOST_MARKED and (kind == "solutions" or len(boxes) - count <= max(count, 20))
+        size = 28 if stand_out else 8 if kind == "solutions" else 3
         ax.scatter(*centres.T, s=size, color=colour, marker=marker, linewidths=0, zorder=layer)
     if np.count_nonzero(~marked) > MOST_OUTLINED:
         image = np.zeros((PIXELS, PIXELS, 4))
