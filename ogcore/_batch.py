@@ -22,6 +22,7 @@ VECTOR_METHODS = frozenset(METHOD_CODES[name] for name in ("natural", "monotonic
 # Python sees Ctrl-C between chunks, so a chunk is some milliseconds of work. That also bounds converted copies.
 SLOTS_PER_CHUNK = 1 << 20
 MOST_THREADS = 256
+WORTH_A_TAPE = 1000  # boxes; compiling costs about as much as enclosing this many
 
 
 @cache
@@ -44,6 +45,8 @@ def enclose_many(tape: Tape, variables: Sequence[str], boxes: Any, method: int, 
         boxes = as_boxes(boxes, variables)
     results = _checked_output(out, boxes)
     ready = type(boxes) is np.ndarray and _is_plain(boxes)
+    if method == METHOD_CODES["natural"] and len(boxes) >= WORTH_A_TAPE:
+        tape = tape.for_natural()
     lanes = usable_lanes() if method in VECTOR_METHODS else 1
 
     # Other methods make sweeps in proportion to the number of variables, or to its square.

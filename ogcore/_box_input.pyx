@@ -22,8 +22,10 @@ cdef inline int64_t position(double a) noexcept nogil:
 
 
 cdef inline bint read_bounds(double lo, double hi, ival* side) noexcept nogil:
-    cdef int64_t first = position(lo), last = position(hi), infinity = 0x7ff0000000000000LL
     side[0] = constant(lo, hi)
+    if lo < hi:  # no flag can make this true by mistake
+        return True
+    cdef int64_t first = position(lo), last = position(hi), infinity = 0x7ff0000000000000LL
     return (first <= last) & (-infinity <= first < infinity) & (-infinity < last <= infinity)
 
 
@@ -35,11 +37,11 @@ cdef inline bint read_array(box, Py_ssize_t count, ival* sides) noexcept:
     ):
         return False
     cdef const double* ends = <const double*>cnp.PyArray_DATA(array)
-    cdef bint valid = True
     cdef Py_ssize_t i
     for i in range(count):
-        valid &= read_bounds(ends[2 * i], ends[2 * i + 1], &sides[i])
-    return valid
+        if not read_bounds(ends[2 * i], ends[2 * i + 1], &sides[i]):
+            return False
+    return True
 
 
 cdef inline bint read_number(number, double* target) except -1:

@@ -15,8 +15,10 @@ cdef class Graph:
     cdef int size
     cdef int capacity
     cdef int root
+    cdef dict known  # if equal nodes are merged: the index of each, by what it computes
 
     cdef int add_node(self, int op) except -1
     cdef int add_constant(self, ival value, bint doubtful) except -1
     cdef int add_operation(self, expr, list operands) except -1
+    cdef int merge(self, int index) except -1
     cdef int fold(self, Node* node) except -1

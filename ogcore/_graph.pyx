@@ -16,9 +16,13 @@ cdef enum:
 
 
 cdef class Graph:
-    """Each operand slot that holds a variable gets a node of its own, from left to right. Shared nodes stay shared."""
+    """Each operand slot that holds a variable gets a node of its own, from left to right. Shared nodes stay shared.
 
-    def __cinit__(self, expr, dict places):
+    With `merged`, nodes that compute the same interval become one. That keeps the natural enclosure, and nothing else.
+    """
+
+    def __cinit__(self, expr, dict places, bint merged=False):
+        self.known = {} if merged else None
         cdef dict seen = {}
         cdef list pending = [expr], operands = []
         cdef int index
@@ -26,13 +30,14 @@ cdef class Graph:
             item = pending.pop()
             if item is None:  # the operands of the next item are done
                 item = pending.pop()
-                index = self.add_operation(item, operands)
+                index = self.merge(self.add_operation(item, operands))
                 seen[id(item)] = index
             elif (op := item.op) == "variable":
                 index = self.add_node(OP_VARIABLE)
                 self.nodes[index].n = places[item.value]
+                index = self.merge(index)
             elif op == "constant":
-                index = self.add_constant((<Interval?>item.value).value, item.value.is_empty)
+                index = self.merge(self.add_constant((<Interval?>item.value).value, item.value.is_empty))
             elif (known := seen.get(id(item))) is not None:
                 index = known
             else:
@@ -78,7 +83,7 @@ cdef class Graph:
             op = OP_SQUARE if exponent == 2 else OP_SMALL_POWER
         else:
             op = OP_ODD_POWER if expr.value & 1 else OP_EVEN_POWER
-            operands.append(self.add_constant(Interval(expr.value).value, False))
+            operands.append(self.merge(self.add_constant(Interval(expr.value).value, False)))
             arity += 1
         if arity != (3 if op == OP_CHI else 2 if is_binary(op) or op in (OP_ADD, OP_SUB, OP_MUL) else 1):
             raise ValueError(f"{expr.op} has the wrong number of operands")
@@ -94,6 +99,18 @@ cdef class Graph:
         for i in range(node.arity):
             self.nodes[node.args[i]].uses += 1
         return index
+
+    cdef int merge(self, int index) except -1:
+        """The node to use for the one just added, which is dropped if it has an equal."""
+        if self.known is None:
+            return index
+        cdef Node* node = &self.nodes[index]
+        cdef int i, earlier = self.known.setdefault((<char*>node)[:sizeof(Node)], index)
+        if earlier != index:
+            self.size -= 1
+            for i in range(node.arity):
+                self.nodes[node.args[i]].uses -= 1
+        return earlier
 
     cdef int fold(self, Node* node) except -1:
         cdef Node* x = &self.nodes[node.args[0]]

@@ -185,18 +185,50 @@ cdef ival grouped_bound(const Code* code, const ival* box, Work* work, bint high
     return forward(code, work.values, code.varying)
 
 
+cdef inline mask place_corners(
+    const Code* code, int used, ival x, bint fractional, Work* work, ival* lowest, ival* highest
+) noexcept nogil:
+    """Group one variable, and write its leaves at both corners. Returns the lanes in which that may gain something."""
+    cdef int i, first = code.first_leaf[used], count = code.first_leaf[used + 1] - first
+    cdef ival total = work.slopes[first], low, high
+    for i in range(first + 1, first + count):
+        total = add(total, work.slopes[i])
+    if all_lanes(no(is_interior(zero(), total)) & is_bounded(x)):  # case 1, the most common, needs no weights
+        low = choose(is_nonnegative(total), point(lower(x)), point(upper(x)))
+        high = choose(is_nonnegative(total), point(upper(x)), point(lower(x)))
+        for i in range(first, first + count):
+            lowest[i], highest[i] = low, high
+        return mask_of(True)
+    cdef real case = occurrence_grouping(
+        work.slopes + first, count, mask_of(fractional) & is_bounded(x), work.weights, work.candidates
+    )
+    place_grouped(x, work.weights, count, False, lowest + first)
+    place_grouped(x, work.weights, count, True, highest + first)
+    return gt(case, splat(0.0))
+
+
 cdef ival grouped_extension(const Code* code, const ival* box, Work* work, bint fractional) noexcept nogil:
     """[f]_og, or the monotonic extension [f]_m unless `fractional`. Both are natural where f may not be continuous."""
     cdef ival plain = natural(code, box, work.values)
     if code.repeated == 0:
         return plain
-    cdef mask useful = continuous(code, work.values, work.slopes)
-    if not any_lane(useful):
+    cdef mask proved = mask_of(True), moved = mask_of(False)
+    if code.risks:
+        proved = continuous(code, work.values, work.slopes)
+    if not any_lane(proved):
         return plain
     reverse(code, work.values, work.slopes, code.varying)
-    useful = useful & group_variables(code, box, work, fractional)
-    if not any_lane(useful):
+
+    # The corners take the place of the values and of the slopes, each variable's once its slopes have been read.
+    cdef ival* lowest = work.values
+    cdef ival* highest = work.slopes
+    cdef int i
+    for i in range(code.repeated):
+        moved = moved | place_corners(code, i, box[code.variable[i]], fractional, work, lowest, highest)
+    if not any_lane(proved & moved):
         return plain
-    cdef real neg_lo = neg_lower(grouped_bound(code, box, work, False))
-    cdef real hi = upper(grouped_bound(code, box, work, True))
-    return choose(useful, pair_min(pair(neg_lo, hi), plain), plain)
+    for i in range(code.first_leaf[code.repeated], code.leaves + 1 + code.varying):
+        highest[i] = lowest[i]
+    forward_twice(code, lowest, highest, code.varying)
+    cdef ival sharp = pair(neg_lower(lowest[code.root]), upper(highest[code.root]))
+    return choose(proved & moved, pair_min(sharp, plain), plain)

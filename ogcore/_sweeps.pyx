@@ -2,36 +2,89 @@
 #
 # Each array has code.slots entries and belongs to the caller. The rounding mode must be upward.
 
+ctypedef ival* Slots
 
-cdef ival forward(const Code* code, ival* values, int start) noexcept nogil:
-    """Evaluate the instructions from `start` on, from the leaves as they stand, and return the root."""
+ctypedef fused Others:  # a second array to sweep, or none: the choice is made when compiling
+    Slots
+    bint
+
+
+cdef inline ival left_factor(const Instruction* step, const ival* values) noexcept nogil:
+    if step.unscaled:
+        return signed_slot(&step.term, values)
+    return term_value(&step.term, values)
+
+
+cdef void other_operation(const Instruction* step, const ival* values, ival* result) noexcept nogil:
+    cdef ival x = values[step.x], twin
+    if step.op == OP_CONSTANT:
+        result[0] = constant(step.term.lo, step.term.hi)
+        return
+    if step.twin:
+        twin = values[(step - step.twin).x]
+        if all_lanes(is_subset(x, twin) & is_subset(twin, x)):
+            result[0] = (result - step.twin)[0]
+            return
+    if step.op == OP_CHI:
+        result[0] = chi(values[step.n], x, values[step.y])
+    else:
+        result[0] = evaluate(step.op, x, values[step.y])
+
+
+cdef inline void sweep(const Code* code, ival* values, Others others, int start) noexcept nogil:
+    """Two sweeps at once share the decoding, and overlap their waits."""
     cdef const Instruction* step = code.instructions + start
     cdef const Instruction* end = code.instructions + code.length
     cdef const Term* terms = code.terms
-    cdef ival* result = values + code.leaves + 1 + start
-    cdef ival total
+    cdef size_t slot = code.leaves + 1 + start
+    cdef ival total, other_total = zero()
     cdef int i
     while step < end:
         if step.op == OP_MUL:
-            result[0] = mul(term_value(&step.term, values), values[step.y])
-        elif step.op == OP_SUM:
-            total = term_value(&terms[step.x], values)
-            for i in range(step.x + 1, step.y):
-                total = add(total, term_value(&terms[i], values))
-            result[0] = total
+            total = mul(left_factor(step, values), values[step.y])
+            if Others is not bint:
+                other_total = mul(left_factor(step, others), others[step.y])
         elif step.op == OP_SQUARE:
-            result[0] = sqr(values[step.x])
+            total = sqr(values[step.x])
+            if Others is not bint:
+                other_total = sqr(others[step.x])
+        elif step.op == OP_SUM and step.unscaled:
+            total = other_total = zero()
+            for i in range(step.x, step.y):
+                total = add(total, signed_slot(&terms[i], values))
+                if Others is not bint:
+                    other_total = add(other_total, signed_slot(&terms[i], others))
+        elif step.op == OP_SUM:
+            total = other_total = zero()
+            for i in range(step.x, step.y):
+                total = add(total, term_value(&terms[i], values))
+                if Others is not bint:
+                    other_total = add(other_total, term_value(&terms[i], others))
         elif step.op == OP_SMALL_POWER:
-            result[0] = small_power(values[step.x], step.n)
-        elif step.op == OP_CONSTANT:
-            result[0] = constant(step.term.lo, step.term.hi)
-        elif step.op == OP_CHI:
-            result[0] = chi(values[step.n], values[step.x], values[step.y])
+            total = small_power(values[step.x], step.n)
+            if Others is not bint:
+                other_total = small_power(others[step.x], step.n)
         else:
-            result[0] = evaluate(step.op, values[step.x], values[step.y])
+            other_operation(step, values, values + slot)
+            if Others is not bint:
+                other_operation(step, others, others + slot)
+                other_total = others[slot]
+            total = values[slot]
+        values[slot] = total
+        if Others is not bint:
+            others[slot] = other_total
         step += 1
-        result += 1
+        slot += 1
+
+
+cdef ival forward(const Code* code, ival* values, int start) noexcept nogil:
+    """Evaluate the instructions from `start` on, from the leaves as they stand, and return the root."""
+    sweep[bint](code, values, False, start)
     return values[code.root]
+
+
+cdef void forward_twice(const Code* code, ival* values, ival* others, int start) noexcept nogil:
+    sweep[Slots](code, values, others, start)
 
 
 cdef ival natural(const Code* code, const ival* box, ival* values) noexcept nogil:
@@ -102,8 +155,9 @@ cdef inline void pass_back(ival* slopes, int slot, ival slope, bint shared) noex
     slopes[slot] = add(slopes[slot], slope) if shared else slope
 
 
-cdef inline void pass_back_term(ival* slopes, const Term* term, ival slope, bint shared) noexcept nogil:
-    slope = scaled(term, slope)
+cdef inline void pass_back_term(ival* slopes, const Term* term, ival slope, bint unscaled, bint shared) noexcept nogil:
+    if not unscaled:
+        slope = scaled(term, slope)
     set_signed_slot(term, slopes, add(signed_slot(term, slopes), slope) if shared else slope)
 
 
@@ -112,7 +166,7 @@ cdef inline ival or_entire(ival slope) noexcept nogil:
 
 
 cdef void reverse(const Code* code, const ival* values, ival* slopes, int start) noexcept nogil:
-    """After a forward sweep: leave in slopes[i] an enclosure of the derivative of f by occurrence i.
+    """After `natural`: leave in slopes[i] an enclosure of the derivative of f by occurrence i.
 
     With start = code.varying, only the occurrences of repeated variables get theirs.
     """
@@ -128,11 +182,16 @@ cdef void reverse(const Code* code, const ival* values, ival* slopes, int start)
         step = &code.instructions[i]
         slope = slopes[first + i]
         if step.op == OP_MUL:
-            pass_back_term(slopes, &step.term, mul(slope, values[step.y]), shared)
-            pass_back(slopes, step.y, mul(slope, term_value(&step.term, values)), shared)
+            x, y = left_factor(step, values), values[step.y]
+            if all_lanes(is_subset(slope, neg(one()))):  # as for most terms of a sum
+                x, y = neg(x), neg(y)
+            elif not all_lanes(is_subset(slope, one())):
+                x, y = mul(slope, x), mul(slope, y)
+            pass_back_term(slopes, &step.term, y, step.unscaled, shared)
+            pass_back(slopes, step.y, x, shared)
         elif step.op == OP_SUM:
             for j in range(step.x, step.y):
-                pass_back_term(slopes, &terms[j], slope, shared)
+                pass_back_term(slopes, &terms[j], slope, step.unscaled, shared)
         elif step.op == OP_SQUARE:
             pass_back(slopes, step.x, mul(slope, add(values[step.x], values[step.x])), shared)
         elif step.op == OP_SMALL_POWER:
@@ -145,6 +204,9 @@ cdef void reverse(const Code* code, const ival* values, ival* slopes, int start)
             pass_back(slopes, step.x, mul(slope, x), shared)
             pass_back(slopes, step.y, mul(slope, sub(one(), x)), shared)
             pass_back(slopes, step.n, mul(slope, choose(is_point(x), zero(), entire())), shared)
+        elif step.partner:
+            z = or_entire(values[step.partner])
+            pass_back(slopes, step.x, mul(slope, z if step.op == OP_SIN else neg(z)), shared)
         elif step.op != OP_CONSTANT:
             x, y, z = values[step.x], values[step.y], values[first + i]
             pass_back(slopes, step.x, mul(slope, or_entire(first_slope(step.op, x, y, z))), shared)

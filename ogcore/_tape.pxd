@@ -24,6 +24,11 @@ cdef struct Instruction:
     int y
     int n  # the exponent of a SMALL_POWER; the test slot of a CHI; for a CONSTANT, whether it may not exist
     Term term
+    # Hints that save time and change no bit; 0 is always allowed.
+    bint unscaled  # every factor of this MUL or SUM is 1
+    int twin       # for a function of a variable: how many instructions back the same function of it stands
+    int partner    # for the sine or cosine of a variable: the slot of its cosine or sine
+    int padding
 
 
 cdef struct Code:
@@ -51,6 +56,9 @@ cdef struct Code:
 
 cdef class Tape:
     cdef Code code
+    cdef object expr
+    cdef dict places
+    cdef Tape merged
 
 
 cdef inline int slot_of(const Term* term) noexcept nogil:

@@ -34,9 +34,10 @@ cdef class Compiler:
     cdef Plan* plans
     cdef Code* code
     cdef int terms
+    cdef bint merged
 
     def __cinit__(self, Graph graph):
-        self.graph, self.nodes = graph, graph.nodes
+        self.graph, self.nodes, self.merged = graph, graph.nodes, graph.known is not None
         self.plans = <Plan*>zeroed(graph.size, sizeof(Plan))
 
     def __dealloc__(self):
@@ -103,7 +104,7 @@ cdef class Compiler:
                 break
             if node.op == OP_NEG and (node.uses == 1 or index == owner):
                 index, negated = node.args[0], not negated
-            elif factor == NULL and self.is_scaling(index) and (node.uses == 1 or index == owner):
+            elif factor == NULL and self.is_scaling(index) and (node.uses == 1 or index == owner or self.merged):
                 side = self.is_factor(node.args[1])
                 factor, index = &self.nodes[node.args[side]], node.args[1 - side]
             else:
@@ -196,15 +197,45 @@ cdef class Compiler:
         enter_quick(&saved)  # the sign of a subnormal constant must not depend on the caller's flags
         self.emit_all()
         leave_quick(&saved)
-        return 0
+        return add_hints(code)
+
+
+cdef int add_hints(Code* code) except -1:
+    cdef dict latest = {}
+    cdef Instruction* step
+    cdef int i, j
+    for i in range(code.length):
+        step = &code.instructions[i]
+        if step.op == OP_MUL:
+            step.unscaled = step.term.lo == step.term.hi == 1.0
+        elif step.op == OP_SUM:
+            step.unscaled = True
+            for j in range(step.x, step.y):
+                step.unscaled &= code.terms[j].lo == code.terms[j].hi == 1.0
+        elif step.op > OP_ABS and step.x < code.leaves:
+            key = step.op, code.leaf_variable[step.x]
+            step.twin = i - latest.get(key, i)
+            latest[key] = i
+    for i in range(code.length if latest else 0):
+        step = &code.instructions[i]
+        if step.op in (OP_SIN, OP_COS) and step.x < code.leaves:
+            j = latest.get((OP_SIN + OP_COS - step.op, code.leaf_variable[step.x]), -1)
+            step.partner = code.leaves + 1 + j if j >= 0 else 0
+    return 0
 
 
 cdef class Tape:
     """An expression compiled for boxes in which each variable has the place that `places` gives it."""
 
-    def __cinit__(self, expr, dict places):
-        self.code.variables = len(places)
-        Compiler(Graph(expr, places)).fill(&self.code)
+    def __cinit__(self, expr, dict places, bint merged=False):
+        self.code.variables, self.expr, self.places = len(places), expr, places
+        Compiler(Graph(expr, places, merged)).fill(&self.code)
+
+    def for_natural(self):
+        """A shorter tape of the same expression, with the same natural enclosure, for which alone it may be used."""
+        if self.merged is None:
+            self.merged = Tape(self.expr, self.places, True)
+        return self.merged
 
     def __dealloc__(self):
         PyMem_Free(self.code.variable)
