@@ -7,11 +7,12 @@ from pathlib import Path
 import ogcore as og
 
 SHARED = Path(os.environ.get("OGCORE_SHARED", Path(__file__).resolve().parents[3] / "shared")).resolve()
+MINIBEX = (".bch", ".qpr")
 
 
 def system_files(folder: str = "paper") -> dict[str, Path]:
     """The Minibex files of one folder of the public data, by name. Empty if it is absent."""
-    return {path.stem: path for path in sorted((SHARED / "systems" / folder).glob("*.bch"))}
+    return {path.stem: path for path in sorted((SHARED / "systems" / folder).glob("*")) if path.suffix in MINIBEX}
 
 
 def system_names() -> list[str]:

@@ -51,24 +51,24 @@ class Table:
         if self.mean:  # only of whole columns, so that a system that failed cannot improve it
             whole = [label for label in labels if all(label in cells for cells in rows.values())]
             rows["geometric mean"] = {label: geometric_mean(cells[label] for cells in rows.values()) for label in whole}
-        lines = [[name, *(_figure(cells.get(label)) for label in labels)] for name, cells in rows.items()]
+        lines = [[name, *(figure(cells.get(label)) for label in labels)] for name, cells in rows.items()]
         verdicts = []
         for ratio in self.ratios:
             row = ratio.row or "geometric mean"
             if ratio.target is not None and (value := rows.get(row, {}).get(ratio.label)) is not None:
                 verdict = "met" if value >= ratio.target else "MISSED"
-                verdicts.append(f"{ratio.label}, {row}: {_figure(value)}x, target {ratio.target:g}x, {verdict}")
-        parts = [f"## {self.title}", self.note, _markdown(["", *labels], lines), "\n".join(verdicts)]
+                verdicts.append(f"{ratio.label}, {row}: {figure(value)}x, target {ratio.target:g}x, {verdict}")
+        parts = [f"## {self.title}", self.note, markdown(["", *labels], lines), "\n".join(verdicts)]
         return "\n\n".join(part for part in parts if part)
 
 
-def _figure(value: float | None) -> str:
+def figure(value: float | None) -> str:
     if value is None:
         return "-"
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.1f}" if abs(value) >= 10 else f"{value:.2f}"
 
 
-def _markdown(header: list[str], lines: list[list[str]]) -> str:
+def markdown(header: list[str], lines: list[list[str]]) -> str:
     widths = [max(3, *map(len, column)) for column in zip(header, *lines, strict=True)]
     rule = ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])]
     text = []
