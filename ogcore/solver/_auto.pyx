@@ -52,7 +52,7 @@ cdef struct Record:
 cdef class WhilePaying(Watcher):
     """Runs `inner`, but skips ever more calls, up to `longest_pause`, while it removes less than `enough`.
 
-    The first `patience` failures in a row are free.
+    The first `patience` failures in a row are free. An unbounded box is never skipped: no split will bound it.
     """
 
     cdef int patience, longest_pause
@@ -65,7 +65,11 @@ cdef class WhilePaying(Watcher):
 
     cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
         cdef Record* record = <Record*>(scratch + self.record_at)
-        if record.waiting > 0:
+        cdef bint bounded = True
+        cdef int i
+        for i in range(self.problem.variables):
+            bounded &= is_bounded(box[i])
+        if record.waiting > 0 and bounded:
             record.waiting -= 1
             return True
         cdef bint hinted = context.nearly_linear
