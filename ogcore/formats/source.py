@@ -30,7 +30,11 @@ TOKEN = re.compile(
     re.VERBOSE,
 )
 COMMENT = re.compile(r"//[^\n]*|/\*.*?(\*/|\Z)", re.DOTALL)
-LINE_END = re.compile("\r\r?\n|[\r\x85\u2028\u2029]")
+LINE_END = re.compile("\r\r?\n|[\r\u2028\u2029]")
+# A line end only in a text that has no other. Elsewhere it is an ellipsis or half a letter that was decoded as Latin-1,
+# and ending a comment there would turn the rest of it into code.
+NEXT_LINE = "\x85"
+RAISED_DOTS = "·⋅∙"
 
 # What pasting brings. These are replaced in the text, one character for one, since a minus may be part of a number.
 PASTED_CHARACTERS = {
@@ -40,7 +44,7 @@ PASTED_CHARACTERS = {
 # These are replaced as whole tokens, so that two of them never join into ** or a comment.
 SPELLINGS = {
     "**": "^",
-    **dict.fromkeys("×·⋅∙∗", "*"),
+    **dict.fromkeys("×∗" + RAISED_DOTS, "*"),
     **dict.fromkeys("÷∕", "/"),
     **dict.fromkeys("≤⩽≦", "<="),
     **dict.fromkeys("≥⩾≧", ">="),
@@ -62,6 +66,8 @@ class Source:
             raise ParseError(f"{name or 'the formula'} is longer than the limit on size, {limits.SIZE:,} characters")
         if not text.isascii() or "\r" in text:
             text = unicodedata.normalize("NFC", LINE_END.sub("\n", text))
+            if NEXT_LINE in text and "\n" not in text.strip():
+                text = text.replace(NEXT_LINE, "\n")
         self.text = text
         code = COMMENT.sub(self._blank, text) if comments and "/" in text else text
         if not code.isascii():
@@ -72,7 +78,8 @@ class Source:
             raise self.error_at(0, f"the text has more names, numbers and signs than the limit, {limits.TOKENS:,}")
         self.tokens: list[str] = TOKEN.findall(code)
         # Older British print writes one half as 0·5. These are the indices of the dots that could mean that.
-        self.raised_points = _raised_points(self.tokens) if "·" in code and re.search("[0-9]·[0-9]", code) else []
+        has_dots = not code.isascii() and re.search(f"[0-9][{RAISED_DOTS}][0-9]", code)
+        self.raised_points = _raised_points(self.tokens) if has_dots else []
         if "**" in code or not code.isascii():
             self.tokens = [SPELLINGS.get(token, token) for token in self.tokens]
         self.tokens += [END] * LOOKAHEAD
@@ -121,8 +128,8 @@ def _raised_points(tokens: list[str]) -> list[int]:
     return [
         at
         for at in range(1, len(tokens) - 1)
-        if tokens[at] == "·"
-        and re.fullmatch("[0-9]+·(?!10$)[0-9]+", "".join(tokens[at - 1 : at + 2]))
+        if tokens[at] in RAISED_DOTS
+        and re.fullmatch(f"[0-9]+[{RAISED_DOTS}](?!10$)[0-9]+([eE][-+]?[0-9]+)?", "".join(tokens[at - 1 : at + 2]))
         and (at == 1 or tokens[at - 2] not in ("^", "**"))
     ]
 

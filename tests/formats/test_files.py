@@ -33,6 +33,8 @@ SAVED = {
     "cp1251": CLEAN.replace("NOTE", "Пример").encode("cp1251"),
     "shift-jis": CLEAN.replace("NOTE", "方程式の表").encode("shift-jis"),
     **{f"line end {end!a}": CLEAN.replace("\n", end).encode() for end in ("\r\n", "\r", "\r\r\n", "\u2028", "\n\n \n")},
+    "line end NEL": CLEAN.replace("\n", "\x85").encode() + b"\n",
+    "cp1252 recoded as Latin-1": CLEAN.replace("NOTE", "was… x = 1;").encode("cp1252").decode("latin-1").encode(),
     "no last line end": CLEAN.rstrip().encode(),
     "control characters in comments": CLEAN.replace("NOTE", "a\0").replace("Title", "\x1b[1m").encode(),
     "ctrl-z": CLEAN.encode() + b"\x1a",

@@ -169,9 +169,10 @@ def test_the_callers_mode_does_not_matter(mode):
     assert hostile == found()
 
 
-def test_a_dot_that_may_be_a_decimal_point_gets_a_warning():
+@pytest.mark.parametrize("text", ["2·5", "2⋅5", "2∙5", "2·50e-1"])
+def test_a_dot_that_may_be_a_decimal_point_gets_a_warning(text):
     with pytest.warns(UserWarning, match="column 2: this '·' is read as a product"):
-        assert og.Function("2·5").enclose([]) == 10
+        assert og.Function(text).enclose([]) == 10
     with warnings.catch_warnings(action="error"):
         assert og.Function("2·10² + x^2·3 + 2·x + 1.5·2").enclose([1]) == 208
 
