@@ -10,6 +10,7 @@ from ogcore._expr import Constraint, Expr, as_expr, build, postorder, rational, 
 from ogcore._graph import constant_value
 from ogcore._interval_type import Interval
 from ogcore.formats import limits
+from ogcore.formats.ends import ARITHMETIC, Ends, combined
 from ogcore.formats.parser import Bracket, Parser
 from ogcore.formats.source import Source
 
@@ -104,14 +105,37 @@ class RelationParser(Parser):
         self._ends[id(constant)] = constant, low, high
         return constant
 
-    def ends(self, value: Any, at: int) -> tuple[Expr | None, Expr | None]:
-        """The lower and upper ends of a constant expression, each a real number or None for infinity."""
+    def ends(self, value: Any, at: int) -> Ends:
+        """The ends of a constant expression: exact through `combined`, and otherwise those of its enclosure."""
         expr = self.scalar(value, at)
-        if expr.known is not None:
-            return expr, expr
-        if id(expr) in self._ends:
-            return self._ends[id(expr)][1:]
-        lo, hi = self.enclosure(expr, at)
+        if self._lacks_ends(expr):
+            self.enclosure(expr, at)  # refuses a variable, and a divisor that may be 0
+            pending = [expr]
+            while pending:
+                node = pending[-1]
+                if not self._lacks_ends(node):
+                    pending.pop()
+                elif node.op in ARITHMETIC and (missing := list(filter(self._lacks_ends, node.args))):
+                    pending += missing
+                else:
+                    self._ends[id(node)] = node, *self._new_ends(node, at)
+        return self._found_ends(expr)
+
+    def _lacks_ends(self, expr: Expr) -> bool:
+        return expr.known is None and id(expr) not in self._ends
+
+    def _found_ends(self, expr: Expr) -> Ends:
+        return self._ends[id(expr)][1:] if expr.known is None else (expr, expr)
+
+    def _new_ends(self, node: Expr, at: int) -> Ends:
+        if node.op in ARITHMETIC:
+            left, right = self._found_ends(node.args[0]), self._found_ends(node.args[-1])
+            self.spend(ARITHMETIC[node.op], at)
+            self.spend_on_digits([end for end in (*left, *right) if end is not None], at, 4)
+            exact = combined(node.op, left, right)
+            if exact is not None and all(end is None or end.known is not None for end in exact):
+                return exact
+        lo, hi = self.enclosure(node, at)
         return as_expr(lo) if math.isfinite(lo) else None, as_expr(hi) if math.isfinite(hi) else None
 
     def enclosure(self, expr: Expr, at: int) -> Interval:

@@ -74,12 +74,37 @@ def test_relations():
         ("(x;y) in [0,+oo]", ["x >= 0", "y >= 0"]),
         ("(x;y) in ([1,oo];[-oo,2])", ["x - 1 >= 0", "y - 2 <= 0"]),
         ("x in 2*[1,2]", ["x - 2 >= 0", "x - 4 <= 0"]),
+        ("x in -[0.1,oo] - [0.2,1]", ["x - -0.3 <= 0"]),
+        ("x in [0.5,oo]*[1,3]", ["x - 0.5 >= 0"]),
+        ("x in 0.1 + sqrt([1,4])", ["x - 1.1 >= 0", "x - 2.1 <= 0"]),
         ("ln(x) in [-oo,oo]", ["abs(log(x)) >= 0"]),
         ("(<1,1>*x) + [1,2] > 0", ["[0, 2]*x + [1, 2] > 0"]),
     ],
 )
 def test_intervals_in_constraints(item, expected):
     assert list(map(str, read_text(f"{HEAD} constraints {item} end").constraints)) == expected
+
+
+@pytest.mark.parametrize(
+    ("interval", "low", "high"),
+    [
+        ("1 + [-0.1,0.1]", "0.9", "1.1"),
+        ("-[0.1,0.3]", "-0.3", "-0.1"),
+        ("[0.1,0.3] - <0.1,0.1>", "-0.1", "0.3"),
+        ("[-0.1,0.3]*[-0.7,0.2]", "-0.21", "0.07"),
+        ("[-0.1,0.2]/[-7,-3]", "-1/15", "1/30"),
+        ("0.1/[3,oo]", "0", "1/30"),
+        ("[-2*[0,0.05], [0,0.1]*3]", "-0.1", "0.3"),
+    ],
+)
+def test_arithmetic_on_intervals_keeps_their_ends_exact(interval, low, high):
+    system = read_text(f"constants c = {interval}; variables x; constraints x in c; x = inf(c); x = sup(c) end")
+    assert residuals(system, 0) == [-Fraction(low), -Fraction(high)] * 2
+
+
+def test_no_inner_box_passes_a_computed_end():
+    system = read_text("variables x in [1,2]; constraints x in 1 + [-0.1,0.1]; x in pi*[0.1,1] end")
+    assert Fraction("1.099") < og.solve(system, precision=1e-18).inner.max().item() <= Fraction("1.1")
 
 
 def test_declarations():
