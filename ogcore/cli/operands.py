@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from ogcore import Function, Interval, System, read
 from ogcore._boxes import Bounds, as_box
 from ogcore._numbers import read_bound
-from ogcore.formats.source import escaped, quoted
+from ogcore.formats.source import Source, escaped, quoted
 
 _SIDE = re.compile(r"\s*([^\W\d]\w*(?:\([\d,]+\))?)\s*=(?!=)\s*(.*?)\s*", re.DOTALL)
 _OUTER_COMMA = re.compile(r",(?![^(]*\))")
 
 # No formula starts like a path or ends in a suffix; "2.e3" is a number.
 _SURELY_A_PATH = re.compile(r"^(?:\.{0,2}/|~|[A-Za-z]:[\\/])|^\.{1,2}$|(?!(?<=\d)\.[eE]\d+$)\.[A-Za-z]\w*$")
-_PERHAPS_A_PATH = re.compile(r"\w[\w./\\-]*")
+_PERHAPS_A_PATH = re.compile(r"\w(?:[\w./\\-]|(?<=\w) (?=\w))*")
 
 
 @dataclass
@@ -73,8 +73,10 @@ def read_sides(operands: Iterable[str]) -> dict[str, Interval]:
 
 
 def names_a_file(source: str, sides: dict[str, Interval]) -> bool:
-    """With intervals given, "x" is a formula even if there is a file of that name."""
-    return source == "-" or _SURELY_A_PATH.search(source) is not None or (not sides and os.path.exists(source))
+    """With an interval for x, "x" and "x/2" are formulas even if there are files of those names."""
+    if source == "-" or _SURELY_A_PATH.search(source) is not None:
+        return True
+    return os.path.exists(source) and {name.partition("(")[0] for name in sides}.isdisjoint(Source(source).tokens)
 
 
 def read_file(path: str, sides: dict[str, Interval]) -> Problem:

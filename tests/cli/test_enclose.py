@@ -122,6 +122,9 @@ def test_a_file_named_like_a_formula(run, tmp_path):
         (tmp_path / name).write_text(SYSTEM)
         assert run(name) == run("two.bch")
     assert run("x", "x=0:1")[1] == "[0, 1]\n"
+    for name in ("system", "system.1"):
+        (tmp_path / name).write_text(SYSTEM)
+        assert run(name, "x=0:1") == run("two.bch", "x=0:1")
 
 
 def test_a_warning_is_one_line_on_standard_error(run, tmp_path):
@@ -161,7 +164,7 @@ def test_the_systems_of_the_report(run):
         (["x", "x=0:1", "--method", "best"], "natural"),
         (["x", "x=0:1", "--method"], "expected one argument"),
         (["x", "x=0:1", "--jsno"], "Did you mean '--json'"),
-        *[([path], f"{path}: No such file") for path in ("tow.bch", "a/2.bch", "../two", "two", "folder/two-3")],
+        *[([path], f"{path}: No such file") for path in ("tow.bch", "a/2.bch", "../two", "two", "a b", "f/two-3")],
         (["tow.bch", "x=0:1"], "tow.bch: No such file"),
         (["."], "directory"),
         (["x\x1b[2J\udcff", "x=0:1"], "column 2"),
