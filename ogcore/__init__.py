@@ -5,6 +5,7 @@ from ogcore._errors import Interrupted, ParseError
 from ogcore._expr import Expr, variables
 from ogcore._function import Function
 from ogcore._grouping import Grouping, occurrence_grouping
+from ogcore._include import get_include
 from ogcore._interval_type import Interval
 from ogcore._math import (
     acos,
@@ -75,6 +76,7 @@ __all__ = [
     "cosh",
     "exp",
     "floor",
+    "get_include",
     "log",
     "maximum",
     "minimum",

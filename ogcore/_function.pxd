@@ -4,6 +4,7 @@ from ogcore._tape cimport Tape
 cdef class Function:
     cdef Tape tape
     cdef Tape horner_tape  # compiled on first use
+    cdef size_t most_scratch  # for any call of the C API; set when it makes a handle
     cdef readonly tuple variables
     cdef readonly object expr
     cdef object __weakref__

@@ -110,9 +110,21 @@ def occurrence_grouping(derivatives):
     return group(slopes.start, count, True, True)
 
 
+cdef Behaviour differentiate(const Code* code, const ival* box, ival* values, ival* slopes) noexcept nogil:
+    """Both sweeps, for every occurrence. Where f is defined nowhere, every derivative is empty."""
+    cdef int i
+    if is_empty(natural(code, box, values)):
+        for i in range(code.leaves):
+            slopes[i] = empty()
+        return NOWHERE_DEFINED
+    cdef bint proved = continuous(code, values, slopes)
+    reverse(code, values, slopes, 0)
+    return CONTINUOUS if proved else UNPROVED
+
+
 @cython.final
 cdef class Derivatives:
-    """Both sweeps of a tape over one box. Where f is defined nowhere, every derivative is empty."""
+    """The derivatives of a tape over one box."""
 
     cdef Tape tape
     cdef tuple variables
@@ -137,13 +149,10 @@ cdef class Derivatives:
         cdef QuickMode saved
         cdef int i
         enter_quick(&saved)
-        cdef bint nowhere = is_empty(natural(code, self.box, values))
-        self.is_continuous = continuous(code, values, self.slopes)
-        reverse(code, values, self.slopes, 0)
-        for i in range(code.leaves if nowhere else 0):
-            self.slopes[i] = empty()
+        cdef Behaviour behaviour = differentiate(code, self.box, values, self.slopes)
+        self.is_continuous = behaviour == CONTINUOUS
         for i in range(code.variables):
-            self.totals[i] = empty() if nowhere else zero()
+            self.totals[i] = empty() if behaviour == NOWHERE_DEFINED else zero()
         for i in range(code.used):
             self.totals[code.variable[i]] = variable_slope(code, self.slopes, i)
         leave_quick(&saved)

@@ -58,6 +58,7 @@ static inline void og_leave(const og_mode *saved) {
 /* The same for one short call. On x86-64 it writes MXCSR directly, which is all that SSE arithmetic reads. */
 #if OG_X86
 typedef unsigned og_quick_mode;
+#define OG_UPWARD_MXCSR 0x5f80u /* upward, with subnormals, all traps masked */
 
 static inline void og_leave_quick(const og_quick_mode *saved) {
     __asm__ volatile("ldmxcsr %0" : : "m"(*saved) : "memory");
@@ -65,8 +66,8 @@ static inline void og_leave_quick(const og_quick_mode *saved) {
 
 static inline void og_enter_quick(og_quick_mode *saved) {
     __asm__ volatile("stmxcsr %0" : "=m"(*saved) : : "memory");
-    /* Upward, all traps masked. The six sticky flags are kept, since changing them is slow. */
-    og_quick_mode upward = (*saved & 0x3fu) | 0x5f80u;
+    /* The six sticky flags are kept, since changing them is slow. */
+    og_quick_mode upward = (*saved & 0x3fu) | OG_UPWARD_MXCSR;
     og_leave_quick(&upward);
 }
 

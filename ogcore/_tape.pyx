@@ -234,7 +234,9 @@ cdef class Tape:
     def for_natural(self):
         """A shorter tape of the same expression, with the same natural enclosure, for which alone it may be used."""
         if self.merged is None:
-            self.merged = Tape(self.expr, self.places, True)
+            merged = Tape(self.expr, self.places, True)
+            if self.merged is None:  # another thread may have made one meanwhile, and be using it
+                self.merged = merged
         return self.merged
 
     def __dealloc__(self):

@@ -1,0 +1,13 @@
+from ogcore._lanes cimport ival
+from ogcore._tape cimport Code
+from ogcore._work cimport Weights
+
+
+cdef enum Behaviour:
+    CONTINUOUS
+    UNPROVED
+    NOWHERE_DEFINED
+
+
+cdef Behaviour differentiate(const Code* code, const ival* box, ival* values, ival* slopes) noexcept nogil
+cdef double describe(const ival* slopes, const Weights* weights, int count, int case, ival* shares) noexcept nogil
