@@ -5,10 +5,14 @@ that the last other request prepared.
 """
 
 import json
+import pickle
 import sys
+import time
 import timeit
 
 import codac
+
+import ogcore.interop.codac
 
 NAMES = {**vars(codac), "pown": codac.pow}
 MOST_SCALAR_ARGUMENTS = 10
@@ -44,10 +48,30 @@ def _calls(program, boxes):
         parameters = [codac.VectorVar(n)]
         leaves = [parameters[0][i] for i in range(n)]
         values = [[codac.IntervalVector(box)] for box in sides]
+    function = codac.AnalyticFunction(parameters, _expression(program, leaves))
+    return function.eval, [(codac.EvalMode.NATURAL, *box) for box in values]
+
+
+def _expression(program, leaves):
     names = dict(NAMES)
     exec(program["source"], names)
-    expression = names["formula"](*leaves, *(codac.Interval(*ends) for ends in program["constants"]))
-    return codac.AnalyticFunction(parameters, expression).eval, [(codac.EvalMode.NATURAL, *box) for box in values]
+    return names["formula"](*leaves, *(codac.Interval(*ends) for ends in program["constants"]))
+
+
+def pave(kind, program, pickled_system, width):
+    """One paving of one equation, down to boxes of that width. Answers with its time and the volume that is left."""
+    system = pickle.loads(bytes.fromhex(pickled_system))
+    if kind == "Mohc":
+        contractor = ogcore.interop.codac.contractor(ogcore.Mohc(system))
+    else:
+        x = codac.VectorVar(len(system.variables))
+        function = codac.AnalyticFunction([x], _expression(program, [x[i] for i in program["columns"]]))
+        contractor = codac.CtcInverse(function, codac.Interval(0), kind == "CtcInverse")
+    box = codac.IntervalVector(system.box.tolist())
+    start = time.perf_counter()
+    paving = codac.pave(box, contractor, width)
+    seconds = time.perf_counter() - start
+    return None, [seconds, sum(left.volume() for left in paving.boxes(codac.PavingOut.outer))]
 
 
 def serve():
@@ -58,7 +82,7 @@ def serve():
             job()
             answer = None
         else:
-            job, answer = {"statement": prepare_statement, "formulas": prepare_formulas}[name](*arguments)
+            job, answer = {"statement": prepare_statement, "formulas": prepare_formulas, "pave": pave}[name](*arguments)
         print(json.dumps(answer), flush=True)
 
 

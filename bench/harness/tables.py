@@ -47,7 +47,7 @@ class Table:
             for ratio in self.ratios:
                 if ratio.peer in cells and ratio.ours in cells:
                     cells[ratio.label] = cells[ratio.peer] / cells[ratio.ours]
-        labels = self.columns + [ratio.label for ratio in self.ratios]
+        labels = self.columns + list(dict.fromkeys(ratio.label for ratio in self.ratios))
         if self.mean:  # only of whole columns, so that a system that failed cannot improve it
             whole = [label for label in labels if all(label in cells for cells in rows.values())]
             rows["geometric mean"] = {label: geometric_mean(cells[label] for cells in rows.values()) for label in whole}
