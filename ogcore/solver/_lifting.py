@@ -43,15 +43,22 @@ class Lifted:
 
     def _lift(self, expr: Expr) -> Form | None:
         nodes = list(postorder(expr))
+        if any(
+            node.op == "chi" for node in nodes
+        ):  # every atom must be defined at a solution, and a branch need not be
+            return None
         uses = Counter([id(operand) for node in nodes for operand in node.args])
         forms: dict[int, Form] = {}
+        form: Form
         for node in nodes:
             op = node.op
             if op == "variable":
                 form = {((self._places[node.value], 1),): ONE}
-            elif op == "constant" or isinstance(node.known, Interval):
-                form = {(): node.value if op == "constant" else node.known}
-            elif op == "chi" or (op == "integer_power" and abs(node.value) > LARGEST_EXPONENT):
+            elif op == "constant":
+                form = {(): node.value}
+            elif isinstance(node.known, Interval):
+                form = {(): node.known}
+            elif op == "integer_power" and abs(node.value) > LARGEST_EXPONENT:
                 return None
             else:
                 # The left operand of a sum is extended in place, unless something else reads it too.
