@@ -73,9 +73,9 @@ cdef void cut(const Rule* rule, ival x, bint integral, ival* first, ival* second
     if integral:
         x = integers_in(x)
     cdef double below = cut_point(rule, x), above = below
-    if integral and real_abs(below) < 4503599627370496.0:
-        below = smaller(real_floor(below), sub_down(upper(x), 1.0))
-        above = below + 1.0
+    cdef double whole = smaller(real_floor(below), sub_down(upper(x), 1.0))
+    if integral and -9007199254740992.0 <= whole < 9007199254740992.0:  # so that whole + 1 is exact
+        below, above = whole, whole + 1.0
     first[0], second[0] = bounds(lower(x), below), bounds(above, upper(x))
     if lower(x) == -INFINITY and upper(x) < INFINITY:
         first[0], second[0] = second[0], first[0]

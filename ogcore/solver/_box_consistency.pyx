@@ -24,8 +24,9 @@ cdef class BoxConsistency(Propagator):
     def __init__(self, system, method="og", *, epsilon=0.001, ratio=0.01):
         if method == "horner":
             raise ValueError("horner rewrites the formula first, so it cannot shave: choose another method")
-        self.method, self.epsilon = method_code(method), fraction("epsilon", epsilon)
-        self.prepare_queue(system, {"method": method, "epsilon": self.epsilon, "ratio": ratio})
+        code, epsilon = method_code(method), fraction("epsilon", epsilon)
+        self.prepare_queue(system, {"method": method, "epsilon": epsilon, "ratio": ratio})
+        self.method, self.epsilon = code, epsilon
         cdef size_t size = revision_size(self.problem)
         cdef int i
         for i in range(self.problem.count):
@@ -67,6 +68,8 @@ cdef class BoxConsistency(Propagator):
                     return False
                 else:
                     lo, step = cut, smaller(1.5 * step, 1e307)
+                    if hi == INFINITY:  # else slices of one width could be refuted for ever
+                        finest = self.epsilon * (1.0 + real_abs(lo))
         box[variable] = neg(bounds(lo, hi)) if right else bounds(lo, hi)
         return True
 

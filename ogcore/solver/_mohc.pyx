@@ -207,11 +207,11 @@ cdef class Mohc(Propagator):
     cdef size_t nodes_at, work_at, placed_at, start_at, switches_at
 
     def __init__(self, system, grouping=True, *, epsilon=0.1, tau=None, ratio=0.01):
-        self.grouping, self.epsilon = bool(grouping), fraction("epsilon", epsilon)
-        self.tau = 0.0 if tau is None else fraction("tau", tau)
-        self.prepare_queue(
-            system, {"grouping": self.grouping, "epsilon": self.epsilon, "tau": self.tau or None, "ratio": ratio}
-        )
+        grouping, epsilon = bool(grouping), fraction("epsilon", epsilon)
+        if tau is not None:
+            tau = fraction("tau", tau)
+        self.prepare_queue(system, {"grouping": grouping, "epsilon": epsilon, "tau": tau, "ratio": ratio})
+        self.grouping, self.epsilon, self.tau = grouping, epsilon, tau or 0.0
         self.nodes_at = self.reserve(revision_size(self.problem), 1)
         self.work_at = self.reserve(self.problem.most_work, 1)
         self.placed_at = self.reserve(self.problem.most_slots, sizeof(ival))

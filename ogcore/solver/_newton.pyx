@@ -58,8 +58,9 @@ cdef class Newton(Contractor):
             raise TypeError(f"max_width must be a number, not {type(max_width).__name__}")
         if not max_width > 0:
             raise ValueError(f"max_width must be positive, not {max_width}")
-        self.max_width, self.hansen = max_width, bool(hansen)
-        self.prepare(system, {"max_width": self.max_width, "hansen": self.hansen})
+        max_width, hansen = float(max_width), bool(hansen)
+        self.prepare(system, {"max_width": max_width, "hansen": hansen})
+        self.max_width, self.hansen = max_width, hansen
         self.linear_at = self.reserve(linear_size(self.problem) + 1, 1)
 
     cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:

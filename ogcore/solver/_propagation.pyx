@@ -35,8 +35,9 @@ cdef class Propagator(Contractor):
     """Revises constraints from a queue. One that removes `ratio` of a variable's width wakes all on that variable."""
 
     cdef int prepare_queue(self, system, dict options) except -1:
-        self.ratio = options["ratio"] = fraction("ratio", options["ratio"])
+        options["ratio"] = fraction("ratio", options["ratio"])
         self.prepare(system, options)
+        self.ratio = options["ratio"]
         self.queue_at = self.reserve(self.problem.count + 1, sizeof(int))
         self.state_at = self.reserve(self.problem.count, 1)
         self.before_at = self.reserve(self.problem.variables, sizeof(ival))
