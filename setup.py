@@ -29,8 +29,13 @@ FLAGS = (
     else ["-O2", "-g0", "-fno-fast-math", "-frounding-math", "-ffp-contract=off", "-fno-math-errno"]
 )
 
-# This pass of GCC drops the sign of a product that only feeds a square or fabs, and with it the way it rounds.
-GCC_FLAG = "-fno-ssa-backprop"
+# Each is given to the compilers that know it.
+FLAGS_IF_KNOWN = [
+    # This pass of GCC drops the sign of a product that only feeds a square or fabs, and with it the way it rounds.
+    "-fno-ssa-backprop",
+    # A Clang that cannot honour -frounding-math on the target would only warn.
+    "-Werror=unsupported-floating-point-opt",
+]
 
 # Modules whose name ends so are compiled for that instruction set, and imported only where the CPU has it.
 VECTOR_FLAGS = {
@@ -85,9 +90,10 @@ class BuildExtensions(build_ext):
         super().run()
 
     def build_extensions(self) -> None:
-        if self.compiler.compiler_type == "unix" and self.accepts(GCC_FLAG):
+        if self.compiler.compiler_type == "unix":
+            known = list(filter(self.accepts, FLAGS_IF_KNOWN))
             for extension in self.extensions:
-                extension.extra_compile_args.append(GCC_FLAG)
+                extension.extra_compile_args += known
         super().build_extensions()
 
     def accepts(self, flag: str) -> bool:

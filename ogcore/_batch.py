@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -31,12 +32,18 @@ def kernel(lanes: int) -> Callable[[Tape, int, Bounds, Bounds], bool]:
     return function
 
 
+@cache
+def widest_kernel() -> int:
+    """A build for several processors at once, such as macOS's universal2, has no vector modules."""
+    return max(lanes for lanes, module in KERNELS.items() if lanes <= widest_lanes() and find_spec(module))
+
+
 def usable_lanes() -> int:
     """The widest kernel that this CPU runs, within the cap that OGCORE_LANES may set."""
     cap = os.environ.get("OGCORE_LANES") or "8"
     if cap not in ("1", "4", "8"):
         raise ValueError(f"OGCORE_LANES must be 1, 4 or 8, not {cap!r}")
-    return min(widest_lanes(), int(cap))
+    return min(widest_kernel(), int(cap))
 
 
 def enclose_many(tape: Tape, variables: Sequence[str], boxes: Any, method: int, workers: int, out: Any) -> Bounds:

@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Cross-compile ogcore for aarch64, and run its numerical tests under qemu-user.
+#
+#     bash tools/aarch64.sh [arguments for pytest]
+#
+# It needs Debian with gcc-aarch64-linux-gnu and qemu-user, and a `python` with setuptools, Cython and ogcore itself.
+# Debian's arm64 Python and the wheels for the tests are unpacked into build/aarch64. Nothing is installed.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+work=$PWD/build/aarch64
+root=$work/root
+
+if [ ! -e "$root/usr/bin/python3" ]; then
+    mkdir -p "$work"/apt/{lists,archives}/partial "$root"
+    touch "$work/apt/status"
+    apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o Debug::NoLocking=1
+         -o Dir::State="$work/apt" -o Dir::State::status="$work/apt/status" -o Dir::Cache="$work/apt"
+         -o APT::Sandbox::User="$(id -un)")
+    "${apt[@]}" update
+    "${apt[@]}" install -y --download-only --no-install-recommends python3 libpython3-dev libstdc++6
+    for package in "$work"/apt/archives/*.deb; do dpkg-deb -x "$package" "$root"; done
+    [ -e "$root/lib" ] || ln -s usr/lib "$root/lib"
+fi
+emulated=(qemu-aarch64 -L "$root" -E PYTHONPATH="$work/lib:$work/site" "$root/usr/bin/python3" -P)
+version=$("${emulated[@]}" -c 'import sys; print(*sys.version_info[:2], sep=".")')
+
+[ -e "$work/site" ] || python -m pip install -q --target "$work/site" --only-binary :all: --python-version "$version" \
+    --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 numpy scipy gmpy2 pytest hypothesis
+
+_PYTHON_HOST_PLATFORM=linux-aarch64 SETUPTOOLS_EXT_SUFFIX=.so \
+    CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared" \
+    CFLAGS="-fwrapv -DNDEBUG -I$root/usr/include/python$version -idirafter $root/usr/include" \
+    python setup.py -q build --build-base "$work" --build-lib "$work/lib"
+
+echo "== Every method gives the same bits as on this machine"
+diff <(python -P tests/support/digest.py) <("${emulated[@]}" tests/support/digest.py)
+
+echo "== The numerical tests. Those that start another process cannot run here."
+[ $# -gt 0 ] || set -- tests/test_{itf1788,interval_type,elementary,grouping,methods,properties,capi}.py
+"${emulated[@]}" -m pytest -q -p no:cacheprovider "$@"
