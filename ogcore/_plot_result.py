@@ -79,7 +79,7 @@ def _draw(ax: Any, kind: str, boxes: Bounds, view: Bounds, axes: int) -> None:
     boxes = np.clip(boxes, view[:, :1], view[:, 1:])
     shares = (boxes - view[:, :1]) / (view[:, 1:] - view[:, :1])
     small = (shares[:, :axes, 1] - shares[:, :axes, 0] < SMALL).all(axis=1)
-    count = np.count_nonzero(small)
+    count = int(np.count_nonzero(small))
     # Among visible boxes of their kind, small ones are the fringe of a region and not points of interest.
     marked = small & (kind == "solutions" or (count <= MOST_OUTLINED and (kind == "undecided" or count == len(boxes))))
 
