@@ -33,7 +33,9 @@ _PYTHON_HOST_PLATFORM=linux-aarch64 SETUPTOOLS_EXT_SUFFIX=.so \
     python setup.py -q build --build-base "$work" --build-lib "$work/lib"
 
 echo "== Every method gives the same bits as on this machine"
-diff <(python -P tests/support/digest.py) <("${emulated[@]}" tests/support/digest.py)
+here=$(python -P tests/support/digest.py)
+there=$("${emulated[@]}" tests/support/digest.py)
+diff <(echo "$here") <(echo "$there")
 
 echo "== The numerical tests. Those that start another process cannot run here."
 [ $# -gt 0 ] || set -- tests/test_{itf1788,interval_type,elementary,grouping,methods,properties,capi}.py

@@ -6,8 +6,9 @@ import numpy as np
 
 import ogcore as og
 
+POLYNOMIALS = ["-x^3 + 2*x^2 + 14*x", "(x + 0.1*y)^3 - x*y*z"]
 FORMULAS = [
-    "-x^3 + 2*x^2 + 14*x",
+    *POLYNOMIALS,
     "x*y*z - 3*x*y + y^2*z - 0.1*x^5 + z^-2",
     "x/(1 + y^2) - z/x + sqrt(x*y + 4)",
     "exp(x - y) - x*log(z^2 + 0.5) + abs(y)^1.5",
@@ -32,7 +33,7 @@ def sample_boxes(count=1003):
 
 def digest(method):
     boxes, state = sample_boxes(), hashlib.sha256()
-    for formula in FORMULAS:
+    for formula in POLYNOMIALS if method == "horner" else FORMULAS:
         function = og.Function(formula, variables=["x", "y", "z"])
         state.update(function.enclose_many(boxes, method=method).astype("<f8").tobytes())
         state.update(np.array([tuple(function.enclose(box, method=method)) for box in boxes], "<f8").tobytes())
