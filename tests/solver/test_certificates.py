@@ -1,0 +1,112 @@
+"""Certificates and inner boxes, on systems whose solutions are all known exactly."""
+
+import itertools
+import random
+from fractions import Fraction
+
+import pytest
+
+import ogcore as og
+from support.solving import KINDS
+
+each_strategy = pytest.mark.parametrize("strategy", ["auto", "paper", "hc4"])
+
+
+def count_holding(boxes, point):
+    return sum(all(lo <= at <= hi for at, (lo, hi) in zip(point, box, strict=True)) for box in boxes.tolist())
+
+
+def assert_true_answer(result, roots):
+    assert result.complete and len(result.inner) == 0
+    for root in roots:
+        assert count_holding(result.solutions, root) <= 1
+        assert any(count_holding(getattr(result, kind), root) for kind in KINDS), root
+    for box in result.solutions:
+        assert sum(count_holding(box[None], root) for root in roots) == 1, box.tolist()
+
+
+def close_pairs(chance):
+    """Quadratics in x + y and x - y, each with two roots that may be very close, or the same."""
+    x, y = og.variables("x y")
+    equations, zeros = [], []
+    for form in (x + y, x - y):
+        a = Fraction(chance.randint(-9, 9), chance.choice([4, 10]))
+        b = a + chance.choice([1, 1, Fraction(1, 10**3), Fraction(1, 10**7), Fraction(1, 10**12), 0])
+        equations.append((form - a) * (form - b) == 0)
+        zeros.append({a, b})
+    return equations, [((u + v) / 2, (u - v) / 2) for u, v in itertools.product(*zeros)]
+
+
+@each_strategy
+def test_close_roots_never_share_a_certificate(strategy):
+    certified = 0
+    for seed in range(25):
+        equations, roots = close_pairs(random.Random(seed))
+        result = og.solve(og.System(equations, {"x": (-4, 4), "y": (-4, 4)}), strategy)
+        assert_true_answer(result, roots)
+        certified += len(result.solutions)
+    assert certified >= 30
+
+
+@each_strategy
+@pytest.mark.parametrize(
+    ("constraints", "side"),
+    [
+        ("3*x = 3 + 1e-25", (0, 1)),
+        ("x^2 = 1 - 1e-25", (1, 2)),
+        (["x^2 = 1", "x > 1"], (0, 2)),
+        (["x^2 = 1", "x >= 1 + 1e-25"], (0, 2)),
+        (["x^2 = 2", "x^2 > 2"], (0, 2)),
+        (["x = 1 + 1e-25", "integer(x)"], (0, 2)),
+        (["x = 1", "sqrt(x - 1 - 1e-25) >= 0"], (0, 2)),
+        (["x = 0.1", "abs(1/(x - 0.1)) >= 0"], (0, 2)),
+        ("x + 0*log(x - 0.1) = 0.1", (0, 2)),
+        ("x + 0/(x - 0.1) = 0.1", (0, 2)),
+        ("x + 1e-25*chi(x - 0.1, -1, 1) = 0.1", (0, 2)),
+        ("x^2 = -1e-400", (-1, 1)),
+        ("abs(x - 0.1) = -1e-25", (-1, 1)),
+    ],
+)
+def test_a_near_miss_is_not_certified(strategy, constraints, side):
+    assert_true_answer(og.solve(og.System(constraints, {"x": side}), strategy), [])
+
+
+@each_strategy
+def test_a_certificate_holds_for_every_value_of_a_constant(strategy):
+    x = og.variables("x")
+    equation = x**2 == og.Interval(4, 4.0401)
+    result = og.solve(og.System(equation, {"x": (0, 3)}), strategy)
+    assert len(result.solutions) == 1
+    for root in (2, Fraction("2.005"), Fraction("2.009")):
+        assert_true_answer(result, [(root,)])
+    cut_short = og.solve(og.System(equation, {"x": (0, 2.005)}), strategy)
+    assert len(cut_short.solutions) == 0 and count_holding(cut_short.undecided, (2,)) == 1
+
+
+@each_strategy
+def test_integer_variables_are_parameters_of_the_proof(strategy):
+    result = og.solve(og.System(["integer(n)", "n*x = 1", "x < 1"], {"n": (-2.5, 3.5), "x": (-2, 2)}), strategy)
+    assert_true_answer(result, [(n, Fraction(1, n)) for n in (-2, -1, 2, 3)])
+    assert len(result.solutions) == 4
+
+
+@each_strategy
+@pytest.mark.parametrize(
+    ("constraint", "is_solution"),
+    [
+        ("x^2 > 0", lambda x: x != 0),
+        ("1/x^2 >= 0", lambda x: x != 0),
+        ("0*log(x) <= 1", lambda x: x > 0),
+        ("sign(x) < 0.5", lambda x: x <= 0),
+        ("chi(x, x + 1, sqrt(x)) <= 0", lambda x: x <= -1),
+        ("chi(x, 1, log(x - 1)) < 2", lambda x: x <= 0 or x > 1),
+    ],
+)
+def test_inner_boxes_hold_only_solutions_and_none_is_lost(strategy, constraint, is_solution):
+    result = og.solve(og.System(constraint, {"x": (-2, 2)}), strategy)
+    assert result.complete and len(result.inner) > 0
+    for x in [*(k / 8 for k in range(-16, 17)), *result.inner.ravel().tolist()]:
+        if is_solution(x):
+            assert count_holding(result.inner, (x,)) + count_holding(result.undecided, (x,)) > 0, x
+        else:
+            assert count_holding(result.inner, (x,)) == 0, x
