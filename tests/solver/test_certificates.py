@@ -91,6 +91,19 @@ def test_integer_variables_are_parameters_of_the_proof(strategy):
 
 
 @each_strategy
+@pytest.mark.parametrize("first", [2**52 - 1, 2**52, 2**53 - 2, -(2**53), -(2**52) - 1])
+def test_the_largest_consecutive_integers_are_told_apart(strategy, first):
+    result = og.solve(og.System("integer(x)", {"x": (first, first + 2)}), strategy, timeout=60)
+    assert result.complete and result.solutions.tolist() == [[[k, k]] for k in range(first, first + 3)]
+
+
+@each_strategy
+def test_integers_that_are_no_doubles_stay_covered(strategy):
+    result = og.solve(og.System("integer(x)", {"x": (2**53 - 2, 2**53 + 4)}), strategy, timeout=60)
+    assert_true_answer(result, [(k,) for k in range(2**53 - 2, 2**53 + 5)])
+
+
+@each_strategy
 @pytest.mark.parametrize(
     ("constraint", "is_solution"),
     [

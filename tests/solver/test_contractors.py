@@ -75,6 +75,12 @@ def test_box_consistency_bounds_the_whole_line():
     assert_encloses(contracted(og.BoxConsistency, "x^2 <= 9", x=(-inf, inf))[0], -3, 3, 0.05)
 
 
+def test_box_consistency_does_not_crawl_along_a_half_line():
+    """Slices of a small width are refuted everywhere, and wide ones nowhere."""
+    system = og.System("sin(x)^2 + cos(x)^2 = 2", {"x": (0, inf)})
+    assert og.solve(system, [og.BoxConsistency(system), lambda box: None], timeout=60).complete
+
+
 def test_a_smaller_ratio_propagates_further():
     chain, sides = ["x = y/2", "y = x/2"], {"x": (-1, 1), "y": (-1, 1)}
     assert contracted(lambda s: og.HC4(s, ratio=1), chain, **sides) == [[-0.5, 0.5], [-0.25, 0.25]]
@@ -276,6 +282,25 @@ def test_a_contractor_is_initialised_exactly_once(make):
     for use in (lambda blank: blank.contract(PARABOLA.box), repr, og.ThreeBCID):
         with pytest.raises(TypeError, match="never initialised"):
             use(kind.__new__(kind))
+
+
+@pytest.mark.parametrize(
+    ("kind", "first", "second"),
+    [
+        (og.HC4, {"ratio": 1}, {"ratio": 0.01}),
+        (og.BoxConsistency, {"method": "natural"}, {"method": "og"}),
+        (og.Mohc, {"epsilon": 1}, {"epsilon": 1e-9}),
+        (og.Newton, {"max_width": 0.1}, {"max_width": 9}),
+    ],
+)
+def test_a_refused_second_initialisation_changes_no_option(kind, first, second):
+    x = og.variables("x")
+    system = og.System(x**2 - 2 * x == og.Interval(3, 8), {"x": (2, 6)})
+    contractor = kind(system, **first)
+    before = contractor.contract(system.box).tolist()
+    with pytest.raises(TypeError, match="cannot be changed"):
+        contractor.__init__(system, **second)
+    assert contractor.contract(system.box).tolist() == before != kind(system, **second).contract(system.box).tolist()
 
 
 def test_the_base_class_is_abstract():

@@ -18,6 +18,7 @@ SEEDS = range(600)
 
 CONTRACTORS = {
     "HC4": og.HC4,
+    "BoxConsistency": lambda system: og.BoxConsistency(system, epsilon=0.05, ratio=0.5),
     "Mohc": lambda system: og.Mohc(system, tau=1),
     "fine Mohc": lambda system: og.Mohc(system, epsilon=1e-12),
     "Mohc without grouping": lambda system: og.Mohc(system, grouping=False),
