@@ -26,7 +26,7 @@ BUILD = Path("build", "portable" if PORTABLE else "native")
 FLAGS = (
     ["/O2", "/fp:strict"]
     if MSVC
-    else ["-O2", "-g0", "-fno-fast-math", "-frounding-math", "-ffp-contract=off", "-fno-math-errno"]
+    else ["-O3", "-g0", "-fno-fast-math", "-frounding-math", "-ffp-contract=off", "-fno-math-errno"]
 )
 
 # Each is given to the compilers that know it.

@@ -11,7 +11,7 @@ from ogcore._og cimport place_grouped
 from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore._sweeps cimport forward, natural
 from ogcore._tape cimport Code
-from ogcore._work cimport Weights, Work, aligned, lay_out, work_size
+from ogcore._work cimport Work, aligned, lay_out, weights_of, work_size
 
 from ogcore import _batch, _explain, _methods
 from ogcore._boxes import as_box
@@ -152,7 +152,7 @@ cdef class Function:
                 given = shares.get(self.variables[code.variable[i]])
                 for leaf in range(code.first_leaf[i], code.first_leaf[i + 1]):
                     a, b = given[leaf - code.first_leaf[i]] if given else (0.0, 0.0)
-                    work.weights[leaf] = Weights(a, b, 0.0)
+                    work.weights[leaf] = weights_of(a, b, 0.0)
             enter_quick(&saved)
             natural(code, sides, work.values)
             lowest = weighted_bound(code, sides, &work, False)

@@ -1,9 +1,10 @@
 """An Expr as an array of nodes, operands first, with its constants folded: the first half of compiling a tape."""
 
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from libc.math cimport frexp
 from libc.string cimport memset
 
-from ogcore._interval cimport is_nonpositive, is_positive
+from ogcore._interval cimport is_nonpositive, is_point, is_positive, upper
 from ogcore._interval_type cimport Interval, wrap
 from ogcore._opcodes cimport *
 from ogcore._operations cimport chi, evaluate, stays_continuous
@@ -13,6 +14,15 @@ from ogcore._operations import OPCODES
 
 cdef enum:
     LARGEST_SMALL_POWER = 8  # beyond it, repeated products are slower and less accurate than integer_power
+
+
+cdef double exact_inverse(const Node* node) noexcept:
+    """1/c for a constant power of two, and else 0. Multiplying by it gives the bits of dividing, and is quicker."""
+    cdef double c = upper(node.value)
+    cdef int exponent
+    if node.op != OP_CONSTANT or node.doubtful or not is_point(node.value) or not 1e-100 < c < 1e100:
+        return 0.0
+    return 1.0 / c if frexp(c, &exponent) == 0.5 else 0.0
 
 
 cdef class Graph:
@@ -87,6 +97,9 @@ cdef class Graph:
             arity += 1
         if arity != (3 if op == OP_CHI else 2 if is_binary(op) or op in (OP_ADD, OP_SUB, OP_MUL) else 1):
             raise ValueError(f"{expr.op} has the wrong number of operands")
+
+        if op == OP_DIV and (inverse := exact_inverse(&self.nodes[<int>operands[len(operands) - 1]])):
+            op, operands[len(operands) - 1] = OP_MUL, self.merge(self.add_constant(Interval(inverse).value, False))
 
         index = self.add_node(op)
         cdef Node* node = &self.nodes[index]

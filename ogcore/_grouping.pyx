@@ -10,7 +10,7 @@ from ogcore._og cimport occurrence_grouping as algorithm_1
 from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore._sweeps cimport continuous, natural, reverse, variable_slope
 from ogcore._tape cimport Code, Tape
-from ogcore._work cimport Candidate, Weights
+from ogcore._work cimport Candidate, Weights, weights_of
 
 from functools import lru_cache
 
@@ -58,7 +58,7 @@ cdef double describe(const ival* slopes, const Weights* weights, int count, int 
     cdef ival a, b, slope
     cdef int i
     for i in range(count):
-        a, b, slope = point(weights[i].a), point(weights[i].b), slopes[i]
+        a, b, slope = point(neg_lower(weights[i].shares)), point(upper(weights[i].shares)), slopes[i]
         if case == 2 and weights[i].c == 0.0:  # a and b are inexact, and sum to 1; G gets the width of G_m
             shares[3 * i], shares[3 * i + 1], shares[3 * i + 2] = hull(a, sub(one(), b)), hull(b, sub(one(), a)), zero()
             objective += width(slope)
@@ -82,7 +82,7 @@ cdef Grouping group(const ival* slopes, int count, bint allowed, bint divisible)
         result.case = <int>algorithm_1(slopes, count, divisible, weights, <Candidate*>(weights + count))
     else:
         for i in range(count):
-            weights[i] = Weights(0.0, 0.0, 1.0)
+            weights[i] = weights_of(0.0, 0.0, 1.0)
     result.objective = describe(slopes, weights, count, result.case, result.shares.start)
     leave_quick(&saved)
     return result

@@ -188,6 +188,17 @@ cdef inline ival mul(ival x, ival y) noexcept nogil:
     return pair_max(pair_max(p, q), pair_max(r, s))
 
 
+cdef inline ival mul_halves(ival x, ival y, ival other_x, ival other_y) noexcept nogil:
+    """The lower bound of x*y with the upper bound of other_x*other_y, for the price of one product."""
+    cdef ival c = pair(neg_lower(y), neg_lower(other_y)), d = pair(upper(y), upper(other_y))
+    cdef ival own = pair(neg_lower(x), upper(other_x)), opposite = pair(upper(x), neg_lower(other_x))
+    cdef ival p = pair_mul(own, d), q = pair_mul(opposite, c)
+    cdef ival r = pair_mul(flip_signs(opposite), d), s = pair_mul(flip_signs(own), c)
+    if rarely(pair_any_nan(pair_add(p, q), pair_add(r, s))):  # as in mul; a sum of infinities comes here needlessly
+        return pair(neg_lower(mul(x, y)), upper(mul(other_x, other_y)))
+    return pair_max(pair_max(p, q), pair_max(r, s))
+
+
 cdef inline ival mul_positive(ival x, real lo, real hi) noexcept nogil:
     """x * [lo, hi], for 0 < lo <= hi < inf."""
     return pair_max(pair_mul(x, both(lo)), pair_mul(x, both(hi)))

@@ -118,12 +118,17 @@ OG_INLINE og_pair og_flip(og_pair x) { return -x; }
 #define og_pair_div _mm_div_pd
 #define og_pair_max _mm_max_pd
 #define og_pair_min _mm_min_pd
+#ifdef __AVX2__
+#include <immintrin.h>
+OG_INLINE og_pair og_blend(og_pair m, og_pair x, og_pair y) { return _mm_blendv_pd(y, x, m); }
+#else
 OG_INLINE og_pair og_blend(og_pair m, og_pair x, og_pair y) { return _mm_or_pd(_mm_and_pd(m, x), _mm_andnot_pd(m, y)); }
+#endif
 OG_INLINE og_pair og_pair_select(int m, og_pair x, og_pair y) {
     return og_blend(_mm_castsi128_pd(_mm_set1_epi32(-m)), x, y);
 }
-OG_INLINE og_pair og_pair_if_positive(og_pair t, og_pair x, og_pair y) {
-    return og_blend(_mm_cmplt_pd(_mm_setzero_pd(), t), x, y);
+OG_INLINE og_pair og_pair_if_less(og_pair a, og_pair b, og_pair x, og_pair y) {
+    return og_blend(_mm_cmplt_pd(a, b), x, y);
 }
 OG_INLINE int og_pair_any_nan(og_pair x, og_pair y) { return _mm_movemask_pd(_mm_cmpunord_pd(x, y)); }
 OG_INLINE int og_pair_le(og_pair x, og_pair y) { return _mm_movemask_pd(_mm_cmple_pd(x, y)) == 3; }
@@ -144,9 +149,9 @@ OG_INLINE og_pair og_pair_min(og_pair x, og_pair y) { return og_make(og_min(x.fi
 OG_INLINE og_pair og_pair_select(og_mask m, og_pair x, og_pair y) {
     return og_make(og_select(m, x.first, y.first), og_select(m, x.second, y.second));
 }
-OG_INLINE og_pair og_pair_if_positive(og_pair t, og_pair x, og_pair y) {
-    return og_make(og_select(og_lt(og_splat(0.0), t.first), x.first, y.first),
-                   og_select(og_lt(og_splat(0.0), t.second), x.second, y.second));
+OG_INLINE og_pair og_pair_if_less(og_pair a, og_pair b, og_pair x, og_pair y) {
+    return og_make(og_select(og_lt(a.first, b.first), x.first, y.first),
+                   og_select(og_lt(a.second, b.second), x.second, y.second));
 }
 OG_INLINE int og_pair_any_nan(og_pair x, og_pair y) {
     return og_any(og_unordered(x.first, y.first) | og_unordered(x.second, y.second));
@@ -158,6 +163,10 @@ OG_INLINE og_pair og_pin(og_pair x) {
     return og_make(first, second);
 }
 #endif
+
+OG_INLINE og_pair og_pair_if_positive(og_pair t, og_pair x, og_pair y) {
+    return og_pair_if_less(og_make(og_splat(0.0), og_splat(0.0)), t, x, y);
+}
 
 /* Transposing: lane i takes the two doubles at source + i*stride, and gives two to target + 2*i. */
 #if OG_LANES == 8

@@ -52,6 +52,7 @@ cdef extern from "_lanes.h" nogil:
     ival pair_max "og_pair_max"(ival x, ival y) noexcept
     ival pair_min "og_pair_min"(ival x, ival y) noexcept
     ival pair_if_positive "og_pair_if_positive"(ival test, ival x, ival y) noexcept
+    ival pair_if_less "og_pair_if_less"(ival a, ival b, ival x, ival y) noexcept
     bint pair_any_nan "og_pair_any_nan"(ival x, ival y) noexcept
     mask pair_le "og_pair_le"(ival x, ival y) noexcept
     ival choose "og_pair_select"(mask m, ival x, ival y) noexcept

@@ -9,60 +9,69 @@
 # its own case, and a mask says which lanes a procedure may write. The rounding mode must be upward.
 
 
-cdef inline void assign(Weights* weights, mask where, real a, real b, real c) noexcept nogil:
-    weights.a = select(where, a, weights.a)
-    weights.b = select(where, b, weights.b)
-    weights.c = select(where, c, weights.c)
+cdef struct Shares:
+    # The weights (a, b) that the increasing occurrences get, and those of the decreasing ones.
+    ival of_rising
+    ival of_falling
 
 
 cdef inline real indicator(mask where) noexcept nogil:
     return select(where, splat(1.0), splat(0.0))
 
 
-cdef real occurrence_grouping(
-    const ival* slopes, int count, mask divisible, Weights* weights, Candidate* candidates
-) noexcept nogil:
-    """Algorithm 1. Returns the case: 1, 2 or 3, or 0 where x is not monotonic and not `divisible` into groups.
+cdef inline ival by_sign(ival slope, ival if_rising, ival if_falling, ival if_mixed) noexcept nogil:
+    """Zero may be an end point of a monotonic derivative, as in the report's own examples."""
+    return pair_if_positive(
+        both(neg_lower(slope)), pair_if_positive(both(upper(slope)), if_mixed, if_falling), if_rising
+    )
 
-    Zero may be an end point of a monotonic derivative, as in the report's own examples.
-    """
-    cdef ival total = zero(), rising = zero(), falling = zero()
+
+cdef inline ival sum_of(const ival* slopes, int count) noexcept nogil:
+    cdef ival total = zero()
     cdef int i
-
     for i in range(count):
-        total = add(total, slopes[i])  # G_0
-    cdef mask increasing = is_nonnegative(total)
-    cdef mask decreasing = is_nonpositive(total) & no(increasing)
-    cdef mask monotonic = increasing | decreasing
-    group_whole(count, increasing, decreasing, weights)
-    cdef mask divided = divisible & no(monotonic)
+        total = add(total, slopes[i])
+    return total
+
+
+cdef inline real algorithm_1(
+    const ival* slopes, int count, ival total, mask divisible, Weights* weights, Candidate* candidates
+) noexcept nogil:
+    """`total` is G_0. Returns the case: 1, 2 or 3, or 0 where x is not monotonic and not `divisible` into groups."""
+    # Case 1: every occurrence goes to x_a, or every one to x_b.
+    cdef ival to_a = pair(splat(1.0), splat(0.0)), to_b = swap(to_a), whole = by_sign(total, to_a, to_b, zero())
+    cdef mask monotonic = no(is_interior(zero(), total)), divided = divisible & no(monotonic)
+    cdef real c = indicator(no(monotonic))
+    cdef int i
     if not any_lane(divided):
+        for i in range(count):
+            weights[i].shares, weights[i].c = whole, c
         return indicator(monotonic)
 
+    cdef ival rising = zero(), falling = zero()
     for i in range(count):
-        rising = add(rising, choose(is_nonnegative(slopes[i]), slopes[i], zero()))  # G+
-        falling = add(falling, choose(is_nonpositive(slopes[i]), slopes[i], zero()))  # G-
+        rising = add(rising, pair_if_positive(both(neg_lower(slopes[i])), zero(), slopes[i]))  # G+
+        falling = add(falling, pair_if_positive(both(upper(slopes[i])), zero(), slopes[i]))  # G-
     cdef ival monotonic_part = add(rising, falling)  # G_m
-    cdef mask balanced = divided & is_interior(zero(), monotonic_part)
-    cdef mask leaning = divided & no(balanced)
+    cdef mask balanced = divided & is_interior(zero(), monotonic_part), leaning = divided & no(balanced)
+
+    # The monotonic occurrences. Case 2 shares them out, and case 3 gives them all to the group that G_m leans to.
+    cdef ival group = choose(divided, by_sign(monotonic_part, to_a, to_b, zero()), whole)
+    cdef Shares shares
+    shares.of_rising = shares.of_falling = group
     if any_lane(balanced):
-        group_balanced(slopes, count, rising, falling, balanced, weights)
+        share_balanced(rising, falling, balanced, &shares)
+    for i in range(count):
+        weights[i].shares = by_sign(slopes[i], shares.of_rising, shares.of_falling, whole)
+        weights[i].c = select(divided & no(is_interior(zero(), slopes[i])), splat(0.0), c)
+
+    # The mixed occurrences stay in x_c, but for those that case 3 can absorb.
     if any_lane(leaning):
-        group_leaning(slopes, count, monotonic_part, leaning, weights, candidates)
+        absorb_mixed(slopes, count, monotonic_part, group, leaning, weights, candidates)
     return indicator(monotonic) + 2.0 * indicator(balanced) + 3.0 * indicator(leaning)
 
 
-cdef inline void group_whole(int count, mask increasing, mask decreasing, Weights* weights) noexcept nogil:
-    """Case 1: every occurrence goes to x_a, or every one to x_b. In the other lanes all stay in x_c."""
-    cdef real a = indicator(increasing), b = indicator(decreasing), c = indicator(no(increasing | decreasing))
-    cdef int i
-    for i in range(count):
-        weights[i].a, weights[i].b, weights[i].c = a, b, c
-
-
-cdef inline void group_balanced(
-    const ival* slopes, int count, ival rising, ival falling, mask where, Weights* weights
-) noexcept nogil:
+cdef inline void share_balanced(ival rising, ival falling, mask where, Shares* shares) noexcept nogil:
     """Algorithm 2, for 0 inside G_m: share the monotonic occurrences between x_a and x_b.
 
     With G+ = [p, P], G- = [n, N], deficit = -(p + n) > 0 and surplus = P + N > 0, the weights that solve
@@ -85,57 +94,68 @@ cdef inline void group_balanced(
 
     # Numerators down and D up give lower bounds. An infinite derivative leaves no usable D; then alpha1 = alpha2 = 0,
     # which is always feasible.
-    cdef mask usable = gt(denominator, nothing) & lt(denominator, splat(INFINITY))
+    cdef mask usable = where & gt(denominator, nothing) & lt(denominator, splat(INFINITY))
     cdef mask share_rising = usable & gt(big_n, nothing), share_falling = usable & gt(p, nothing)
     cdef ival per_unit = pair(neg_lower(surplus), neg_lower(deficit))
-    cdef ival of_rising = flip_signs(pair_div(pair_mul(per_unit, pair(n, big_n)), both(denominator)))
-    cdef ival of_falling = flip_signs(pair_div(pair_mul(per_unit, pair(p, big_p)), both(denominator)))
-    of_rising = choose(share_rising, of_rising, pair(splat(1.0), nothing))
-    of_falling = choose(share_falling, of_falling, pair(nothing, splat(1.0)))
+    shares.of_rising = choose(where, pair(splat(1.0), nothing), shares.of_rising)
+    shares.of_falling = choose(where, pair(nothing, splat(1.0)), shares.of_falling)
+    if any_lane(share_rising):
+        shares.of_rising = choose(
+            share_rising, flip_signs(pair_div(pair_mul(per_unit, pair(n, big_n)), both(denominator))), shares.of_rising
+        )
+    if any_lane(share_falling):
+        shares.of_falling = choose(
+            share_falling, flip_signs(pair_div(pair_mul(per_unit, pair(p, big_p)), both(denominator))),
+            shares.of_falling,
+        )
 
-    cdef int i
-    cdef ival share  # the pair (a, b)
-    for i in range(count):
-        share = choose(is_nonnegative(slopes[i]), of_rising, of_falling)
-        assign(&weights[i], where & no(is_interior(zero(), slopes[i])), neg_lower(share), upper(share), nothing)
 
-
-cdef inline void group_leaning(
-    const ival* slopes, int count, ival monotonic_part, mask where, Weights* weights, Candidate* candidates
+cdef inline void absorb_mixed(
+    const ival* slopes, int count, ival monotonic_part, ival group, mask where, Weights* weights, Candidate* candidates
 ) noexcept nogil:
-    """Algorithm 3, in both signs: one group takes the monotonic occurrences, then as many mixed ones as it can bear.
+    """Algorithm 3, in both signs: the group of the monotonic occurrences takes as many mixed ones as it can bear.
 
     It is written for G_m >= 0 and x_a. For G_m <= 0 the derivatives are negated, and x_b takes the place of x_a.
     """
-    cdef mask upward = is_nonnegative(monotonic_part), mixed
-    cdef real a = indicator(upward), b = indicator(no(upward)), nothing = splat(0.0), share
-    cdef real budget = select(upward, lower(monotonic_part), -upper(monotonic_part))
+    cdef real budget = mignitude(monotonic_part), nothing = splat(0.0), share
+    cdef mask mixed
     cdef ival slope
     cdef Candidate* candidate
+    cdef Weights* taker
     cdef int i, found = 0
+    where = where & gt(budget, nothing)
+    if not any_lane(where):
+        return
 
     for i in range(count):
-        slope = choose(upward, slopes[i], neg(slopes[i]))
-        mixed = is_interior(zero(), slope)
-        assign(&weights[i], where & no(mixed), a, b, nothing)
-        mixed = where & mixed & lt(neg_lower(slope), splat(INFINITY))  # no share of an infinite need fits
-        if any_lane(mixed):
-            # Increasing u/|l| refines the report's order, decreasing (u - |[g]|)/l = max(0, 1 - u/|l|).
-            candidate = &candidates[found]
-            candidate.index = i
-            candidate.need = select(mixed, neg_lower(slope), nothing)
-            candidate.rank = select(mixed, upper(slope) / neg_lower(slope), nothing)
-            found += 1
+        slope = pair_if_positive(both(neg_lower(monotonic_part)), neg(slopes[i]), slopes[i])
+        mixed = where & is_interior(zero(), slope) & lt(neg_lower(slope), splat(INFINITY))  # no share of that fits
+        candidate = &candidates[found]
+        candidate.index = i
+        candidate.need, candidate.rank = select(mixed, neg_lower(slope), nothing), upper(slope)
+        found += any_lane(mixed)
+
+    # Increasing u/|l| refines the report's order, decreasing (u - |[g]|)/l = max(0, 1 - u/|l|). One of the
+    # occurrences is monotonic, so it takes three to need an order.
+    for i in range(found if found > 1 and count > 2 else 0):
+        candidate = &candidates[i]
+        candidate.rank = select(gt(candidate.need, nothing), candidate.rank / candidate.need, nothing)
+    rank(candidates, found, count)
 
     # Each takes what those ahead have left: all it needs, a part, or nothing. The last to get a share had
     # ahead + share*need <= budget, with `ahead` rounded up and `share` down, so the constraint holds exactly.
-    rank(candidates, found, count)
     for i in range(found):
         candidate = &candidates[i]
+        taker, mixed = &weights[candidate.index], gt(candidate.need, nothing)
         share = smaller(larger(div_down(sub_down(budget, candidate.ahead), candidate.need), nothing), splat(1.0))
-        assign(
-            &weights[candidate.index], gt(candidate.need, nothing), a * share, b * share, sub_down(splat(1.0), share)
-        )
+        taker.shares = choose(mixed, pair_mul(group, both(share)), taker.shares)
+        taker.c = select(mixed, sub_down(splat(1.0), share), taker.c)
+
+
+cdef real occurrence_grouping(
+    const ival* slopes, int count, mask divisible, Weights* weights, Candidate* candidates
+) noexcept nogil:
+    return algorithm_1(slopes, count, sum_of(slopes, count), divisible, weights, candidates)
 
 
 cdef mask group_variables(const Code* code, const ival* box, Work* work, bint fractional) noexcept nogil:
@@ -154,24 +174,27 @@ cdef mask group_variables(const Code* code, const ival* box, Work* work, bint fr
     return gt(moved, splat(0.0))
 
 
+cdef inline ival leaf_at(ival x, ival minus_width, ival ends, ival shares) noexcept nogil:
+    """[l + shares[0]*w, u - shares[1]*w], for x = [l, u] and w = u - l. A share of 1 gives the end point itself.
+
+    Lower bounds of the shares and of w, with the sums rounded outward, enclose the exact leaf and stay inside x.
+    """
+    return pair_if_less(shares, both(splat(1.0)), pair_add(x, pair_mul(shares, minus_width)), ends)
+
+
 cdef void place_grouped(ival x, const Weights* weights, int count, bint highest, ival* leaves) noexcept nogil:
     """The leaves of f^og where it is lowest (x_a = l, x_b = u) or highest (x_a = u, x_b = l), with x_c = [l, u].
 
-    With w = u - l, a leaf is [l + b*w, u - a*w] for the lowest, and the same with a and b swapped for the highest.
-    Lower bounds of the weights and of w, with the sums rounded outward, enclose the exact leaf and stay inside x.
-    A weight of 1 gives the end point itself. If x is unbounded, all its weights must be (1, 0, 0), all (0, 1, 0)
-    or all (0, 0, 1), and an infinite end point gives the whole of x.
+    A leaf is [l + a*w, u - b*w] for the highest, and the same with a and b swapped for the lowest. If x is unbounded,
+    all its weights must be (1, 0, 0), all (0, 1, 0) or all (0, 0, 1), and an infinite end point gives the whole of x.
     """
-    cdef ival minus_width = both(lower(x) - upper(x)), ends = flip_signs(swap(x)), ones = both(splat(1.0)), shares
+    cdef ival minus_width = both(lower(x) - upper(x)), ends = flip_signs(swap(x))
     cdef int i
     if rarely(not all_lanes(is_bounded(x))):
         minus_width = choose(is_bounded(x), minus_width, zero())
         ends = pair_if_positive(pair_add(ends, entire()), ends, x)
     for i in range(count):
-        shares = pair(weights[i].a, weights[i].b) if highest else pair(weights[i].b, weights[i].a)
-        leaves[i] = pair_if_positive(
-            pair_add(ones, flip_signs(shares)), pair_add(x, pair_mul(shares, minus_width)), ends
-        )
+        leaves[i] = leaf_at(x, minus_width, ends, weights[i].shares if highest else swap(weights[i].shares))
 
 
 cdef ival grouped_bound(const Code* code, const ival* box, Work* work, bint highest) noexcept nogil:
@@ -185,50 +208,55 @@ cdef ival grouped_bound(const Code* code, const ival* box, Work* work, bint high
     return forward(code, work.values, code.varying)
 
 
-cdef inline mask place_corners(
-    const Code* code, int used, ival x, bint fractional, Work* work, ival* lowest, ival* highest
+cdef inline void place_corners(
+    ival x, int count, bint fractional, const ival* slopes, Work* work, ival* lowest, ival* highest
 ) noexcept nogil:
-    """Group one variable, and write its leaves at both corners. Returns the lanes in which that may gain something."""
-    cdef int i, first = code.first_leaf[used], count = code.first_leaf[used + 1] - first
-    cdef ival total = work.slopes[first], low, high
-    for i in range(first + 1, first + count):
-        total = add(total, work.slopes[i])
-    if all_lanes(no(is_interior(zero(), total)) & is_bounded(x)):  # case 1, the most common, needs no weights
-        low = choose(is_nonnegative(total), point(lower(x)), point(upper(x)))
-        high = choose(is_nonnegative(total), point(upper(x)), point(lower(x)))
-        for i in range(first, first + count):
+    """Group one variable, and write its leaves at both corners. These may take the place of its slopes."""
+    cdef ival total = sum_of(slopes, count), minus_width = both(lower(x) - upper(x)), ends = flip_signs(swap(x))
+    cdef ival low, high
+    cdef Weights* weights = work.weights
+    cdef int i
+    if rarely(not all_lanes(is_bounded(x))):
+        occurrence_grouping(slopes, count, mask_of(fractional) & is_bounded(x), weights, work.candidates)
+        place_grouped(x, weights, count, False, lowest)
+        place_grouped(x, weights, count, True, highest)
+    elif fractional and any_lane(is_interior(zero(), total)):
+        algorithm_1(slopes, count, total, mask_of(True), weights, work.candidates)
+        for i in range(count):
+            low, high = swap(weights[i].shares), weights[i].shares
+            lowest[i], highest[i] = leaf_at(x, minus_width, ends, low), leaf_at(x, minus_width, ends, high)
+    else:  # case 1, the most common, needs no weights
+        low = by_sign(total, point(lower(x)), point(upper(x)), x)
+        high = by_sign(total, point(upper(x)), point(lower(x)), x)
+        for i in range(count):
             lowest[i], highest[i] = low, high
-        return mask_of(True)
-    cdef real case = occurrence_grouping(
-        work.slopes + first, count, mask_of(fractional) & is_bounded(x), work.weights, work.candidates
-    )
-    place_grouped(x, work.weights, count, False, lowest + first)
-    place_grouped(x, work.weights, count, True, highest + first)
-    return gt(case, splat(0.0))
 
 
 cdef ival grouped_extension(const Code* code, const ival* box, Work* work, bint fractional) noexcept nogil:
     """[f]_og, or the monotonic extension [f]_m unless `fractional`. Both are natural where f may not be continuous."""
-    cdef ival plain = natural(code, box, work.values)
     if code.repeated == 0:
-        return plain
-    cdef mask proved = mask_of(True), moved = mask_of(False)
-    if code.risks:
-        proved = continuous(code, work.values, work.slopes)
-    if not any_lane(proved):
-        return plain
+        return natural(code, box, work.values)
+    cdef mask proved = mask_of(True)
+    cdef ival plain = entire()
+    if code.nested and code.risks == 0:  # the corners lie within the natural extension, so it need not be finished
+        natural_inside(code, box, work.values)
+    else:
+        plain = natural(code, box, work.values)
+        proved = continuous(code, work.values, work.slopes) if code.risks else proved
+        if not any_lane(proved):
+            return plain
     reverse(code, work.values, work.slopes, code.varying)
 
     # The corners take the place of the values and of the slopes, each variable's once its slopes have been read.
     cdef ival* lowest = work.values
     cdef ival* highest = work.slopes
-    cdef int i
+    cdef int i, first = 0, end
     for i in range(code.repeated):
-        moved = moved | place_corners(code, i, box[code.variable[i]], fractional, work, lowest, highest)
-    if not any_lane(proved & moved):
-        return plain
-    for i in range(code.first_leaf[code.repeated], code.leaves + 1 + code.varying):
+        end = code.first_leaf[i + 1]
+        place_corners(
+            box[code.variable[i]], end - first, fractional, work.slopes + first, work, lowest + first, highest + first
+        )
+        first = end
+    for i in range(first, code.leaves + 1 + code.varying):
         highest[i] = lowest[i]
-    forward_twice(code, lowest, highest, code.varying)
-    cdef ival sharp = pair(neg_lower(lowest[code.root]), upper(highest[code.root]))
-    return choose(proved & moved, pair_min(sharp, plain), plain)
+    return choose(proved, pair_min(between_corners(code, lowest, highest), plain), plain)

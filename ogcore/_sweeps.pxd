@@ -5,8 +5,9 @@ from ogcore._tape cimport Code, Instruction, Term, slot_of
 from ogcore._terms cimport *
 
 cdef ival forward(const Code* code, ival* values, int start) noexcept nogil
-cdef void forward_twice(const Code* code, ival* values, ival* others, int start) noexcept nogil
+cdef ival between_corners(const Code* code, ival* lowest, ival* highest) noexcept nogil
 cdef ival natural(const Code* code, const ival* box, ival* values) noexcept nogil
+cdef void natural_inside(const Code* code, const ival* box, ival* values) noexcept nogil
 cdef void mark_required(const Code* code, const ival* values, ival* marks) noexcept nogil
 cdef mask continuous(const Code* code, ival* values, ival* spare) noexcept nogil
 cdef void reverse(const Code* code, const ival* values, ival* slopes, int start) noexcept nogil

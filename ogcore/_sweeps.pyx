@@ -15,26 +15,34 @@ cdef inline ival left_factor(const Instruction* step, const ival* values) noexce
     return term_value(&step.term, values)
 
 
-cdef void other_operation(const Instruction* step, const ival* values, ival* result) noexcept nogil:
-    cdef ival x = values[step.x], twin
+cdef inline bint is_same(ival x, ival y) noexcept nogil:
+    return all_lanes(is_subset(x, y) & is_subset(y, x))
+
+
+cdef void other_operation(const Instruction* step, ival* values, ival* result) noexcept nogil:
+    cdef ival x = values[step.x]
+    cdef ival* partner = values + step.partner
     if step.op == OP_CONSTANT:
         result[0] = constant(step.term.lo, step.term.hi)
         return
     if step.twin:
-        twin = values[(step - step.twin).x]
-        if all_lanes(is_subset(x, twin) & is_subset(twin, x)):
-            result[0] = (result - step.twin)[0]
+        if is_same(x, values[(step - step.twin).x]):
+            if (step - step.twin).op == step.op:  # else that one has written this result along with its own
+                result[0] = (result - step.twin)[0]
             return
+    elif partner > result and is_same(x, values[(step + (partner - result)).x]):  # one reduction serves both
+        sin_and_cos(x, result if step.op == OP_SIN else partner, partner if step.op == OP_SIN else result)
+        return
     if step.op == OP_CHI:
         result[0] = chi(values[step.n], x, values[step.y])
     else:
         result[0] = evaluate(step.op, x, values[step.y])
 
 
-cdef inline void sweep(const Code* code, ival* values, Others others, int start) noexcept nogil:
+cdef inline void sweep(const Code* code, ival* values, Others others, int start, int stop) noexcept nogil:
     """Two sweeps at once share the decoding, and overlap their waits."""
     cdef const Instruction* step = code.instructions + start
-    cdef const Instruction* end = code.instructions + code.length
+    cdef const Instruction* end = code.instructions + stop
     cdef const Term* terms = code.terms
     cdef size_t slot = code.leaves + 1 + start
     cdef ival total, other_total = zero()
@@ -79,22 +87,62 @@ cdef inline void sweep(const Code* code, ival* values, Others others, int start)
 
 cdef ival forward(const Code* code, ival* values, int start) noexcept nogil:
     """Evaluate the instructions from `start` on, from the leaves as they stand, and return the root."""
-    sweep[bint](code, values, False, start)
+    sweep[bint](code, values, False, start, code.length)
     return values[code.root]
 
 
-cdef void forward_twice(const Code* code, ival* values, ival* others, int start) noexcept nogil:
-    sweep[Slots](code, values, others, start)
-
-
-cdef ival natural(const Code* code, const ival* box, ival* values) noexcept nogil:
-    """The natural extension. It leaves an enclosure of every node in `values`."""
+cdef inline void place_leaves(const Code* code, const ival* box, ival* values) noexcept nogil:
     cdef const int* leaf_variable = code.leaf_variable
     cdef int i, leaves = code.leaves
     for i in range(leaves):
         values[i] = box[leaf_variable[i]]
     values[leaves] = one()
+
+
+cdef ival natural(const Code* code, const ival* box, ival* values) noexcept nogil:
+    """The natural extension. It leaves an enclosure of every node in `values`."""
+    place_leaves(code, box, values)
     return forward(code, values, 0)
+
+
+cdef void natural_inside(const Code* code, const ival* box, ival* values) noexcept nogil:
+    """The same without the outer instructions, whose values `reverse` does not read."""
+    place_leaves(code, box, values)
+    sweep[bint](code, values, False, 0, code.outer)
+
+
+cdef inline ival outer_term(const Term* term, const ival* low, const ival* high) noexcept nogil:
+    return pair((<const real*>low)[term.neg_lo_at], (<const real*>high)[term.hi_at])
+
+
+cdef ival between_corners(const Code* code, ival* lowest, ival* highest) noexcept nogil:
+    """The lower bound of `forward` on the leaves of `lowest`, with its upper bound on those of `highest`.
+
+    Those two need only one bound of an outer instruction from each side, so both go into one pair, kept in both arrays.
+    """
+    sweep[Slots](code, lowest, highest, code.varying, code.outer)
+    cdef const Instruction* step = code.instructions + code.outer
+    cdef const Term* terms = code.terms
+    cdef const ival* low
+    cdef const ival* high
+    cdef ival total
+    cdef int i, slot
+    for slot in range(code.leaves + 1 + code.outer, code.slots):
+        low, high = lowest, highest
+        if step.sign < 0:
+            low, high = high, low
+        total = zero()
+        if step.op == OP_MUL:
+            total = mul_halves(left_factor(step, low), low[step.y], left_factor(step, high), high[step.y])
+        elif step.unscaled:
+            for i in range(step.x, step.y):
+                total = add(total, outer_term(&terms[i], low, high))
+        else:
+            for i in range(step.x, step.y):
+                total = add(total, scaled(&terms[i], outer_term(&terms[i], low, high)))
+        lowest[slot] = highest[slot] = total
+        step += 1
+    return pair(neg_lower(lowest[code.root]), upper(highest[code.root]))
 
 
 cdef inline void add_mark(ival* marks, int slot, mask required) noexcept nogil:
@@ -165,6 +213,28 @@ cdef inline ival or_entire(ival slope) noexcept nogil:
     return pair_min(slope, entire())  # NaN gives way to the second operand
 
 
+cdef inline void reverse_outer(const Code* code, const ival* values, ival* slopes, bint shared) noexcept nogil:
+    """The slope of an outer instruction is its sign, so there is nothing to multiply by."""
+    cdef const Instruction* step = code.instructions + code.length
+    cdef const Instruction* first = code.instructions + code.outer
+    cdef const Term* terms = code.terms
+    cdef int j, outer_at = 2 * (code.leaves + 1 + code.outer)
+    cdef ival x, y
+    while step > first:
+        step -= 1
+        if step.op == OP_MUL:
+            x, y = left_factor(step, values), values[step.y]
+            if step.sign < 0:
+                x, y = neg(x), neg(y)
+            pass_back_term(slopes, &step.term, y, step.unscaled, shared)
+            pass_back(slopes, step.y, x, shared)
+        else:
+            x = one() if step.sign > 0 else neg(one())
+            for j in range(step.x, step.y):
+                if terms[j].hi_at < outer_at:
+                    pass_back_term(slopes, &terms[j], x, step.unscaled, shared)
+
+
 cdef void reverse(const Code* code, const ival* values, ival* slopes, int start) noexcept nogil:
     """After `natural`: leave in slopes[i] an enclosure of the derivative of f by occurrence i.
 
@@ -178,15 +248,12 @@ cdef void reverse(const Code* code, const ival* values, ival* slopes, int start)
     if shared:
         memset(slopes, 0, code.slots * sizeof(ival))
     slopes[code.root] = one()
-    for i in reversed(range(start, code.length)):
+    reverse_outer(code, values, slopes, shared)
+    for i in reversed(range(start, code.outer)):
         step = &code.instructions[i]
         slope = slopes[first + i]
         if step.op == OP_MUL:
-            x, y = left_factor(step, values), values[step.y]
-            if all_lanes(is_subset(slope, neg(one()))):  # as for most terms of a sum
-                x, y = neg(x), neg(y)
-            elif not all_lanes(is_subset(slope, one())):
-                x, y = mul(slope, x), mul(slope, y)
+            x, y = mul(slope, left_factor(step, values)), mul(slope, values[step.y])
             pass_back_term(slopes, &step.term, y, step.unscaled, shared)
             pass_back(slopes, step.y, x, shared)
         elif step.op == OP_SUM:

@@ -24,11 +24,13 @@ cdef struct Instruction:
     int y
     int n  # the exponent of a SMALL_POWER; the test slot of a CHI; for a CONSTANT, whether it may not exist
     Term term
-    # Hints that save time and change no bit; 0 is always allowed.
+    int sign  # for an outer instruction: 1 or -1, the derivative of f by it
+    # Hints that save time and change no bit. A tape may leave all of them 0.
     bint unscaled  # every factor of this MUL or SUM is 1
-    int twin       # for a function of a variable: how many instructions back the same function of it stands
-    int partner    # for the sine or cosine of a variable: the slot of its cosine or sine
-    int padding
+    # For a function of a variable: how many instructions back the same function of it stands. The first cosine
+    # counts back to an earlier first sine instead, and likewise the first sine.
+    int twin
+    int partner    # for the sine or cosine of a variable: the slot of its first cosine or sine
 
 
 cdef struct Code:
@@ -42,6 +44,7 @@ cdef struct Code:
 
     int length
     int varying        # the instructions before this one depend on no repeated variable
+    int outer          # from this one on, they are sums and products that reach the root through + and - alone
     Instruction* instructions
     Term* terms
     int longest_sum
@@ -51,6 +54,7 @@ cdef struct Code:
     int risks          # how many instructions may jump or be undefined
     int* risky
     bint shared        # some slot is read twice
+    bint nested        # smaller leaves surely give a smaller result. The elementary functions do not promise that.
     bint branches      # there is a CHI
 
 

@@ -21,9 +21,16 @@ cdef void* zeroed(size_t count, size_t size) except NULL:
     return memory
 
 
+cdef enum Stage:
+    FIXED
+    VARYING
+    OUTER
+
+
 cdef struct Plan:
     bint needed   # some instruction reads the node's slot
     bint varying  # it depends on a repeated variable
+    int sign      # 1 or -1 if f is that times the node plus something else, and nothing else reads the node
     int slot
 
 
@@ -91,8 +98,11 @@ cdef class Compiler:
         self.plans[index].needed = True
         return self.plans[index].slot
 
-    cdef Term term(self, int index, bint negated, int owner) noexcept:
-        """The node as a Term: its signs and one constant factor are taken in, unless another node reads them too."""
+    cdef Term term(self, int index, bint negated, int owner, int sign) noexcept:
+        """The node as a Term: its signs and one constant factor are taken in, unless another node reads them too.
+
+        `sign` is that of the sum which the Term is for, or 0.
+        """
         cdef Node* factor = NULL
         cdef Node* node
         cdef int slot, side
@@ -109,6 +119,8 @@ cdef class Compiler:
                 factor, index = &self.nodes[node.args[side]], node.args[1 - side]
             else:
                 slot = self.read(index)
+                if factor == NULL and node.uses == 1:
+                    self.plans[index].sign = -sign if negated else sign
                 break
         term.lo = term.hi = 1.0
         if factor != NULL and is_positive(factor.value):
@@ -120,7 +132,7 @@ cdef class Compiler:
 
     cdef void emit_sum(self, int owner, Instruction* instruction) noexcept:
         """Follow the chain ((a + b) - c) + ... down its left side, filling the terms from the back."""
-        cdef int index = owner
+        cdef int index = owner, sign = self.plans[owner].sign
         cdef Node* node = &self.nodes[index]
         cdef Node* right
         instruction.op, instruction.y = OP_SUM, self.terms
@@ -128,11 +140,11 @@ cdef class Compiler:
             right = &self.nodes[node.args[1]]
             if right.op != OP_CONSTANT or right.doubtful or not is_subset(right.value, zero()):
                 self.terms -= 1
-                self.code.terms[self.terms] = self.term(node.args[1], node.op == OP_SUB, owner)
+                self.code.terms[self.terms] = self.term(node.args[1], node.op == OP_SUB, owner, sign)
             index = node.args[0]
             node = &self.nodes[index]
         self.terms -= 1
-        self.code.terms[self.terms] = self.term(index, False, owner)
+        self.code.terms[self.terms] = self.term(index, False, owner, sign)
         instruction.x = self.terms
         self.code.longest_sum = max(self.code.longest_sum, instruction.y - instruction.x)
 
@@ -145,7 +157,7 @@ cdef class Compiler:
         elif node.op in (OP_ADD, OP_SUB, OP_NEG) or self.is_scaling(index):
             self.emit_sum(index, instruction)
         elif node.op == OP_MUL:
-            instruction.term = self.term(node.args[0], False, index)
+            instruction.term = self.term(node.args[0], False, index, 0)
             instruction.y = self.read(node.args[1])
         elif node.op == OP_CHI:
             instruction.n = self.read(node.args[0])
@@ -154,14 +166,20 @@ cdef class Compiler:
         else:
             instruction.x, instruction.y = self.read(node.args[0]), self.read(node.args[node.arity - 1])
 
+    cdef Stage stage_of(self, int index) noexcept:
+        if not self.plans[index].varying:
+            return FIXED
+        return OUTER if self.plans[index].sign and self.nodes[index].op in (OP_ADD, OP_SUB, OP_NEG, OP_MUL) else VARYING
+
     cdef void emit_all(self) noexcept:
         cdef Code* code = self.code
         cdef Instruction draft
         cdef int i, j, terms = self.terms
-        cdef bint varying
+        cdef int stage
 
         # A dry run from the root finds the nodes that keep a slot of their own.
         self.read(self.graph.root)
+        self.plans[self.graph.root].sign = not self.merged
         for i in reversed(range(self.graph.size)):
             if self.plans[i].needed and self.nodes[i].op != OP_VARIABLE:
                 self.emit(i, &draft)
@@ -170,12 +188,13 @@ cdef class Compiler:
         for i in range(self.graph.size):
             for j in range(self.nodes[i].arity):
                 self.plans[i].varying |= self.plans[self.nodes[i].args[j]].varying
-        for varying in range(2):
-            code.varying = code.length
+        for stage in range(3):
+            code.varying, code.outer = code.outer, code.length
             for i in range(self.graph.size):
-                if self.plans[i].needed and self.nodes[i].op != OP_VARIABLE and self.plans[i].varying == varying:
+                if self.plans[i].needed and self.nodes[i].op != OP_VARIABLE and <int>self.stage_of(i) == stage:
                     self.plans[i].slot = code.leaves + 1 + code.length
                     self.emit(i, &code.instructions[code.length])
+                    code.instructions[code.length].sign = self.plans[i].sign if stage == OUTER else 0
                     if self.nodes[i].doubtful or not stays_continuous(self.nodes[i].op, entire(), entire(), entire()):
                         code.risky[code.risks] = code.length
                         code.risks += 1
@@ -201,11 +220,13 @@ cdef class Compiler:
 
 
 cdef int add_hints(Code* code) except -1:
-    cdef dict latest = {}
+    cdef dict earliest = {}, latest = {}
     cdef Instruction* step
     cdef int i, j
+    code.nested = True
     for i in range(code.length):
         step = &code.instructions[i]
+        code.nested &= i < code.varying or step.op in (OP_SUM, OP_MUL, OP_SQUARE, OP_SMALL_POWER)
         if step.op == OP_MUL:
             step.unscaled = step.term.lo == step.term.hi == 1.0
         elif step.op == OP_SUM:
@@ -216,11 +237,14 @@ cdef int add_hints(Code* code) except -1:
             key = step.op, code.leaf_variable[step.x]
             step.twin = i - latest.get(key, i)
             latest[key] = i
+            earliest.setdefault(key, i)
     for i in range(code.length if latest else 0):
         step = &code.instructions[i]
         if step.op in (OP_SIN, OP_COS) and step.x < code.leaves:
-            j = latest.get((OP_SIN + OP_COS - step.op, code.leaf_variable[step.x]), -1)
+            j = earliest.get((OP_SIN + OP_COS - step.op, code.leaf_variable[step.x]), -1)
             step.partner = code.leaves + 1 + j if j >= 0 else 0
+            if step.twin == 0 and 0 <= j < i:
+                step.twin = i - j
     return 0
 
 

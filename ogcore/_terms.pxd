@@ -13,6 +13,8 @@ cdef inline void set_signed_slot(const Term* term, ival* slots, ival x) noexcept
 
 
 cdef inline ival scaled(const Term* term, ival x) noexcept nogil:
+    if LANES > 1 and term.lo == term.hi:  # for one box, the test costs what it saves
+        return pair_mul(x, both(splat(term.hi)))
     return mul_positive(x, splat(term.lo), splat(term.hi))
 
 

@@ -1,14 +1,13 @@
 # The scratch memory of one enclosure, cut from a block that the caller owns.
 
-from ogcore._lanes cimport ival, real
+from ogcore._lanes cimport ival, pair, real
 from ogcore._tape cimport Code
 
 
 cdef struct Weights:
     # An occurrence of x stands for a*x_a + b*x_b + c*x_c. These are lower bounds of exact weights that sum to 1,
     # so a weight that is 1 here is exact.
-    real a
-    real b
+    ival shares  # the pair (a, b)
     real c
 
 
@@ -26,6 +25,12 @@ cdef struct Work:
     ival* slopes           # [slots]
     Weights* weights       # [leaves]
     Candidate* candidates  # [leaves]
+
+
+cdef inline Weights weights_of(real a, real b, real c) noexcept nogil:
+    cdef Weights weights
+    weights.shares, weights.c = pair(a, b), c
+    return weights
 
 
 cdef inline size_t work_size(const Code* code) noexcept nogil:

@@ -13,7 +13,7 @@
 # So the program is a knapsack with two capacities. Slack is always rounded down, so the grouping is feasible exactly.
 
 from ogcore._ranking cimport *
-from ogcore._work cimport Candidate, Weights
+from ogcore._work cimport Candidate, Weights, weights_of
 
 cdef enum:
     MOST_EXACT_MOVES = 16  # with more, the moves are taken greedily
@@ -92,14 +92,14 @@ cdef inline void group_zero_one(
     for i in range(count):
         debt = pair_add(debt, pair_min(slopes[i], zero()))
         if is_nonnegative(slopes[i]):
-            weights[i] = Weights(1.0, 0.0, 0.0)
+            weights[i] = weights_of(1.0, 0.0, 0.0)
         else:
-            weights[i] = Weights(0.0, 1.0, 0.0) if is_nonpositive(slopes[i]) else Weights(0.0, 0.0, 1.0)
+            weights[i] = weights_of(0.0, 1.0, 0.0) if is_nonpositive(slopes[i]) else weights_of(0.0, 0.0, 1.0)
     cdef int found = list_moves(slopes, count, debt, candidates, moves)
     choose_moves(moves, found, debt)
     for i in range(found):
         if moves[i].best:
             slope = slopes[moves[i].occurrence]
             weights[moves[i].occurrence] = (
-                Weights(0.0, 1.0, 0.0) if upper(slope) > neg_lower(slope) else Weights(1.0, 0.0, 0.0)
+                weights_of(0.0, 1.0, 0.0) if upper(slope) > neg_lower(slope) else weights_of(1.0, 0.0, 0.0)
             )

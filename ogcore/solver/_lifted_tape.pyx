@@ -21,7 +21,7 @@ cdef int fill_code(Code* code, list atoms, int variables, list keep) except -1:
     cdef int i, terms = 0
     code.variables = code.leaves = variables
     code.slots = len(atoms)
-    code.length = code.slots - variables - 1
+    code.outer = code.length = code.slots - variables - 1
     code.shared = True
     code.leaf_variable = <int*>allocate(keep, variables, sizeof(int))
     code.instructions = <Instruction*>allocate(keep, code.length, sizeof(Instruction))
