@@ -37,10 +37,11 @@ FLAGS_IF_KNOWN = [
     "-Werror=unsupported-floating-point-opt",
 ]
 
-# Modules whose name ends so are compiled for that instruction set, and imported only where the CPU has it.
+# These modules are compiled for an instruction set, and imported only where the CPU has it.
 VECTOR_FLAGS = {
-    "_avx2": ["-DOG_LANES=4", "-Wno-unused-function", "-mavx2"],
-    "_avx512": ["-DOG_LANES=8", "-Wno-unused-function", "-mavx512f", "-mavx512dq"],
+    "_single_avx2": ["-Wno-unused-function", "-mavx2"],
+    "_rows_avx2": ["-DOG_LANES=4", "-Wno-unused-function", "-mavx2"],
+    "_rows_avx512": ["-DOG_LANES=8", "-Wno-unused-function", "-mavx512f", "-mavx512dq"],
 }
 
 DIRECTIVES = {
@@ -59,7 +60,7 @@ def extensions() -> list[Extension]:
     found = []
     headers = [path.as_posix() for path in sorted(Path("ogcore").rglob("*.h"))]
     for source in sorted(Path("ogcore").rglob("*.pyx")):
-        vector = next((flags for suffix, flags in VECTOR_FLAGS.items() if source.stem.endswith(suffix)), [])
+        vector = VECTOR_FLAGS.get(source.stem, [])
         if vector and (PORTABLE or MSVC or not X86_64):
             continue
         found.append(

@@ -1,23 +1,20 @@
 """enclose_many: cuts the boxes into chunks, and feeds them to the widest kernel on one thread or several."""
 
 import importlib
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from ogcore._boxes import Bounds, as_boxes
+from ogcore._instruction_sets import BATCH_KERNELS, usable_lanes
 from ogcore._methods import METHOD_CODES
-from ogcore._rounding import widest_lanes
 from ogcore._tape import Tape
 from ogcore._threads import worker_count
 
-KERNELS = {1: "ogcore._rows", 4: "ogcore._rows_avx2", 8: "ogcore._rows_avx512"}
 VECTOR_METHODS = frozenset(METHOD_CODES[name] for name in ("natural", "monotonic", "og"))
 
 # Python sees Ctrl-C between chunks, so a chunk is some milliseconds of work. That also bounds converted copies.
@@ -28,22 +25,9 @@ WORTH_A_TAPE = 1000  # boxes; compiling costs about as much as enclosing this ma
 
 @cache
 def kernel(lanes: int) -> Callable[[Tape, int, Bounds, Bounds], bool]:
-    function: Callable[[Tape, int, Bounds, Bounds], bool] = importlib.import_module(KERNELS[lanes]).enclose_rows
+    module = importlib.import_module(BATCH_KERNELS[lanes])
+    function: Callable[[Tape, int, Bounds, Bounds], bool] = module.enclose_rows
     return function
-
-
-@cache
-def widest_kernel() -> int:
-    """A build for several processors at once, such as macOS's universal2, has no vector modules."""
-    return max(lanes for lanes, module in KERNELS.items() if lanes <= widest_lanes() and find_spec(module))
-
-
-def usable_lanes() -> int:
-    """The widest kernel that this CPU runs, within the cap that OGCORE_LANES may set."""
-    cap = os.environ.get("OGCORE_LANES") or "8"
-    if cap not in ("1", "4", "8"):
-        raise ValueError(f"OGCORE_LANES must be 1, 4 or 8, not {cap!r}")
-    return min(widest_kernel(), int(cap))
 
 
 def enclose_many(tape: Tape, variables: Sequence[str], boxes: Any, method: int, workers: int, out: Any) -> Bounds:

@@ -91,7 +91,11 @@ cdef class Function:
     def enclose(self, box, method="og"):
         """An Interval that contains f(x) for every x in the box at which f is defined. METHODS lists the methods."""
         cdef int chosen = code_of(method)
-        cdef const Code* code = &(self.compiled() if chosen != HORNER else self.tape_for(chosen)).code
+        cdef const Code* code
+        if chosen != HORNER and self.tape is not None:
+            code = &self.tape.code
+        else:
+            code = &(self.tape_for(chosen)).code
         cdef size_t size = code.variables * sizeof(ival) + scratch_size(code, chosen)
         cdef ival stack[STACK_SLOTS]
         cdef ival result

@@ -9,6 +9,8 @@ from ogcore._og cimport group_variables, grouped_bound, grouped_extension
 from ogcore._work cimport Work, lay_out, work_size
 from ogcore._zero_one cimport Move, group_zero_one
 
+from ogcore._instruction_sets import usable_lanes
+
 METHOD_CODES = {
     "natural": NATURAL,
     "horner": HORNER,
@@ -35,8 +37,22 @@ cdef size_t scratch_size(const Code* code, int method) noexcept nogil:
     return work_size(code) + 3 * <size_t>code.variables * sizeof(ival)  # two faces and a centre
 
 
+ctypedef ival (*Kernel)(const Code* code, int method, const ival* box, ival* scratch) noexcept nogil
+
+cdef Kernel with_avx2 = NULL  # for natural, monotonic and og: the same bits, a tenth sooner
+if usable_lanes() >= 4:
+    from ogcore._single_avx2 import ADDRESS
+    with_avx2 = <Kernel><size_t>ADDRESS
+
+
 cdef ival enclose(const Code* code, int method, const ival* box, ival* scratch) noexcept nogil:
     """The rounding mode must be upward."""
+    if method <= OG and with_avx2 != NULL:
+        return with_avx2(code, method, box, scratch)
+    return enclose_anywhere(code, method, box, scratch)
+
+
+cdef ival enclose_anywhere(const Code* code, int method, const ival* box, ival* scratch) noexcept nogil:
     if method == NATURAL:
         return natural(code, box, scratch)
     if method > OG:

@@ -1,3 +1,4 @@
 """enclose_rows on 8 boxes at a time."""
 
-include "_vector.pxi"
+include "_kernels.pxi"
+include "_rows.pyx"

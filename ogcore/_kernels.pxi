@@ -1,5 +1,5 @@
-# The kernels once more, from the same source, for the lane count that setup.py gives the including module.
-# Nothing that takes an ival may be cimported from a compiled module here: those are built for one lane.
+# The kernels once more, from the same source, for the instruction set that setup.py gives the including module.
+# Nothing that takes an ival may be cimported from a compiled module here: those are built for one lane of SSE2.
 
 from libc.string cimport memset
 
@@ -26,6 +26,3 @@ cdef inline ival enclose(const Code* code, int method, const ival* box, ival* sc
         return natural(code, box, scratch)
     cdef Work work = lay_out(code, scratch)
     return grouped_extension(code, box, &work, method == OG)
-
-
-include "_rows.pyx"
