@@ -1,13 +1,11 @@
 """A loop in C over the C API, beside the loop of our own one-lane kernel on the same boxes."""
 
 import ctypes
-import os
-import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
 from harness.boxes import random_boxes
+from harness.compiling import load_c
 from harness.systems import load_system, origin, system_names
 from harness.tables import Ratio, Table
 
@@ -30,11 +28,8 @@ TABLES = {
 
 
 @pytest.fixture(scope="session")
-def enclose_all(tmp_path_factory):
-    source, library = Path(__file__).parent / "harness" / "capi_loop.c", tmp_path_factory.mktemp("capi") / "loop.so"
-    compiler = os.environ.get("CC", "cc").split()
-    subprocess.run([*compiler, "-O2", "-shared", "-fPIC", "-I", og.get_include(), source, "-o", library], check=True)
-    loop, pointer = ctypes.CDLL(library).enclose_all, ctypes.c_void_p
+def enclose_all():
+    loop, pointer = load_c("capi_loop.c", "-I", og.get_include()).enclose_all, ctypes.c_void_p
     loop.argtypes = [pointer, pointer, ctypes.c_int, ctypes.c_int, pointer, ctypes.c_size_t, pointer, pointer]
     return loop
 
