@@ -1,12 +1,13 @@
-"""Ten million boxes need under 50 MB beyond their input and output, and ten million calls leak nothing."""
+"""The memory that ten million boxes, ten million calls and each solve take."""
 
 import pytest
-from harness.memory import batch_overhead, growth_over_calls, in_new_process
+from harness.memory import batch_overhead, growth_over_calls, in_new_process, peak_of_solving
+from harness.systems import system_files
 from harness.tables import Table
 
 COUNT = 10_000_000
 
-TABLE = Table("Rise in peak memory, MB", ["measured", "limit"], scale=1e-6)
+TABLE = Table("Peak memory, MB", ["measured", "limit"], scale=1e-6, note="For batches and calls, its rise.")
 
 
 def check(row, used, limit):
@@ -24,3 +25,8 @@ def test_batch(dtype):
 def test_calls(call):
     # A leak of one byte a call would be ten times this limit.
     check(f"{COUNT:,} calls of {call}", in_new_process(growth_over_calls, COUNT, call), 1e6)
+
+
+@pytest.mark.parametrize("name", system_files())
+def test_solve(name):
+    check(f"solving {name}", in_new_process(peak_of_solving, system_files()[name]), 200e6)

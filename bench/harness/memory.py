@@ -46,3 +46,9 @@ def growth_over_calls(count: int, call: str) -> float:
     for _ in range(count):
         job()
     return peak_bytes() - before
+
+
+def peak_of_solving(path: Path) -> float:
+    """The peak of the whole process, Python and NumPy included."""
+    og.solve(og.read(path), timeout=240)
+    return peak_bytes()
