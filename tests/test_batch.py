@@ -1,6 +1,9 @@
 import _thread
 import math
+import os
 import random
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -8,6 +11,7 @@ import pytest
 
 import ogcore as og
 from ogcore import _batch
+from support import digest
 from support.formulas import random_boxes
 from support.modes import current_mode
 
@@ -124,3 +128,10 @@ def test_ctrl_c(workers):
         f.enclose_many(boxes, workers=workers, out=out)
     timer.join()
     assert np.isnan(out[-1]).all() and current_mode() == "nearest" and threading.active_count() == threads
+
+
+def test_the_kernels_for_any_processor_give_the_same_bits():
+    """The kernel for single calls is chosen at import, so this takes another process."""
+    environment = {**os.environ, "OGCORE_LANES": "1"}
+    printed = subprocess.check_output([sys.executable, "-P", digest.__file__], env=environment, text=True)
+    assert printed.split() == [word for method in og.METHODS for word in (digest.digest(method), method)]

@@ -1,10 +1,7 @@
 """Random formulas and boxes against MPFR, for every method. support/properties.py lists the properties."""
 
 import math
-import os
 import random
-import subprocess
-import sys
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
@@ -13,7 +10,6 @@ import numpy as np
 import pytest
 
 import ogcore as og
-from support import digest
 from support.formulas import FAMILIES, random_boxes, random_formula
 from support.modes import HOSTILE_MODES, bits, host_mode
 from support.properties import check_seed
@@ -54,13 +50,6 @@ def test_no_method_depends_on_the_mode_of_the_caller(mode):
         with host_mode(mode):
             found = everything(f, boxes)
         assert found == everything(f, boxes)
-
-
-def test_the_kernels_for_any_processor_give_the_same_bits():
-    """The kernel for single calls is chosen at import, so this takes another process."""
-    environment = {**os.environ, "OGCORE_LANES": "1"}
-    printed = subprocess.check_output([sys.executable, "-P", digest.__file__], env=environment, text=True)
-    assert printed.split() == [word for method in og.METHODS for word in (digest.digest(method), method)]
 
 
 @pytest.mark.parametrize("formula", ["x*y - x*z + y*z", "1 - (x*y - z*(x - y))", "x*y*z - x/4", "x*x - y*y + x*z"])

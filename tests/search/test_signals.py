@@ -12,7 +12,7 @@ import pytest
 
 import ogcore as og
 from support.modes import current_mode
-from support.processes import PATIENCE, ctrl_c_enabled, python, saved_nodes, wait_until
+from support.processes import PATIENCE, python, saved_nodes, wait_until
 from support.solving import COMB_DOMAIN, COMB_ROOTS, ENDLESS, assert_certifies, assert_covers, comb, comb_equation
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
@@ -22,8 +22,9 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX sig
 def on_the_main_thread():
     if threading.current_thread() is not threading.main_thread():
         pytest.skip("signals are handled on the main thread only")
-    with ctrl_c_enabled():
-        yield
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
 
 
 @contextmanager

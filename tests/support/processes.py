@@ -1,6 +1,5 @@
 """Child processes that a test signals, and always reaps."""
 
-import signal
 import subprocess
 import sys
 import time
@@ -14,24 +13,12 @@ PATIENCE = 120  # seconds; only a hang takes so long
 
 @contextmanager
 def python(*arguments, **options):
-    """A child that takes Ctrl-C even if this process was started with SIGINT ignored."""
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options}
-    with ctrl_c_enabled():
-        child = subprocess.Popen([sys.executable, *map(str, arguments)], **options)
-    with child:
+    with subprocess.Popen([sys.executable, *map(str, arguments)], **options) as child:
         try:
             yield child
         finally:
             child.kill()
-
-
-@contextmanager
-def ctrl_c_enabled():
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def solve_comb(effort, *options):
