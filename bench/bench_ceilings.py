@@ -9,8 +9,8 @@ from harness.compiling import load_c
 from harness.systems import load_system, origin, system_names
 from harness.tables import Ratio, Table
 
-from ogcore._instruction_sets import usable_lanes
-from ogcore._walk import postorder
+from ogcore.expression._walk import postorder
+from ogcore.machine._instruction_sets import usable_lanes
 
 BOXES = 20_000
 ROUNDS = 100_000

@@ -7,8 +7,8 @@ import pytest
 from harness.tables import Ratio, Table
 
 import ogcore as og
-from ogcore._range import find_range
-from ogcore._tape import Tape
+from ogcore.enclosure._range import find_range
+from ogcore.tape._tape import Tape
 
 PROBLEMS = {
     "report's f1": ("-x^3 + 2*x^2 + 14*x", [(-2, 1)]),

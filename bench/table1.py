@@ -15,7 +15,7 @@ from harness.hardware import describe_hardware
 from harness.systems import load_system, origin, system_names
 
 import ogcore as og
-from ogcore.solver._search import Searcher
+from ogcore.branching._search import Searcher
 
 PAIRS = 20_000  # at most; the solver keeps every 2^k-th pair, and so at least half as many
 SAMPLED = ("ButcherA", "Fourbar", "Virasoro")  # their whole search takes too long

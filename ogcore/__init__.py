@@ -2,12 +2,19 @@
 
 from ogcore import _compiled  # noqa: F401  (first, to explain an import of uncompiled sources)
 from ogcore._errors import Interrupted, ParseError
-from ogcore._expr import Expr, variables
-from ogcore._function import Function
-from ogcore._grouping import Grouping, occurrence_grouping
 from ogcore._include import get_include
-from ogcore._interval_type import Interval
-from ogcore._math import (
+from ogcore.contractors._acid import ACID
+from ogcore.contractors._box_consistency import BoxConsistency
+from ogcore.contractors._contractor import Contractor
+from ogcore.contractors._hc4 import HC4
+from ogcore.contractors._mohc import Mohc
+from ogcore.contractors._newton import Newton
+from ogcore.contractors._three_bcid import ThreeBCID
+from ogcore.enclosure._grouping import Grouping, occurrence_grouping
+from ogcore.enclosure._methods import METHODS
+from ogcore.enclosure._range import Range
+from ogcore.expression._expr import Expr, variables
+from ogcore.expression._math import (
     acos,
     acosh,
     asin,
@@ -32,17 +39,10 @@ from ogcore._math import (
     tan,
     tanh,
 )
-from ogcore._methods import METHODS
-from ogcore._range import Range
-from ogcore._system import System, read
+from ogcore.model._function import Function
+from ogcore.model._system import System, read
 from ogcore.search import ExecutorError, Result, solve
-from ogcore.solver._acid import ACID
-from ogcore.solver._box_consistency import BoxConsistency
-from ogcore.solver._contractor import Contractor
-from ogcore.solver._hc4 import HC4
-from ogcore.solver._mohc import Mohc
-from ogcore.solver._newton import Newton
-from ogcore.solver._three_bcid import ThreeBCID
+from ogcore.values._interval_type import Interval
 
 __all__ = [
     "ACID",

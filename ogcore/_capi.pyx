@@ -7,23 +7,23 @@ from cpython.pycapsule cimport PyCapsule_New
 from cpython.ref cimport PyObject
 from libc.limits cimport INT_MAX
 
-from ogcore._centred cimport Cursor, next_variable
-from ogcore._function cimport Function
-from ogcore._grouping cimport CONTINUOUS, NOWHERE_DEFINED, Behaviour, describe, differentiate
 from ogcore._interval cimport *
-from ogcore._method_codes cimport HORNER, NATURAL
-from ogcore._methods cimport enclose, scratch_size
 from ogcore._og cimport occurrence_grouping
-from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
-from ogcore._sweeps cimport variable_slope
-from ogcore._tape cimport Code
-from ogcore._work cimport Candidate, Weights
 from ogcore.capi cimport *
-from ogcore.solver._context cimport Context, open_context
-from ogcore.solver._contractor cimport ANY_VARIABLE, Contractor
+from ogcore.contractors._context cimport Context, open_context
+from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor
+from ogcore.enclosure._centred cimport Cursor, next_variable
+from ogcore.enclosure._grouping cimport CONTINUOUS, NOWHERE_DEFINED, Behaviour, describe, differentiate
+from ogcore.enclosure._method_codes cimport HORNER, NATURAL
+from ogcore.enclosure._methods cimport enclose, scratch_size
+from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.model._function cimport Function
+from ogcore.tape._sweeps cimport variable_slope
+from ogcore.tape._tape cimport Code
+from ogcore.tape._work cimport Candidate, Weights
 
 
-cdef extern from "_holding.h" nogil:
+cdef extern from "machine/_holding.h" nogil:
     bint is_held "og_is_held"() noexcept
     void hold "og_hold"(ogcore_mode* saved) noexcept
     void release "og_release"(const ogcore_mode* saved) noexcept

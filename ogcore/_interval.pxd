@@ -4,7 +4,7 @@
 
 from libc.math cimport INFINITY, NAN
 
-from ogcore._lanes cimport *
+from ogcore.machine._lanes cimport *
 
 
 # Reals rounded downward, by negating twice.

@@ -1,6 +1,6 @@
-from ogcore._ranking cimport *
-from ogcore._sweeps cimport *
-from ogcore._work cimport *
+from ogcore.tape._ranking cimport *
+from ogcore.tape._sweeps cimport *
+from ogcore.tape._work cimport *
 
 cdef real occurrence_grouping(
     const ival* slopes, int count, mask divisible, Weights* weights, Candidate* candidates

@@ -4,7 +4,7 @@ Encodings are flat, JSON-able and exact, and say nothing of how a tape is laid o
 
     encode_expressions(roots), decode_expressions(data)     sharing among the roots is kept
     encode_bounds(array), decode_bounds(text, shape)        float64 pairs, bit for bit
-    encode_system(system), ogcore._system.decode_system(data)
+    encode_system(system), ogcore.model._system.decode_system(data)
     fingerprint(system)                                     equal for the same problem, however it was written down
 
 An envelope adds a kind, a format version and a checksum. `unseal` checks all three, then calls a decoder:
@@ -33,12 +33,23 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ogcore._expr import ARITY, Constraint, Expr, as_expr, build, integer_power, number, postorder, real, variable
-from ogcore._interval_type import Interval, first_invalid
+from ogcore.expression._expr import (
+    ARITY,
+    Constraint,
+    Expr,
+    as_expr,
+    build,
+    integer_power,
+    number,
+    postorder,
+    real,
+    variable,
+)
+from ogcore.values._interval_type import Interval, first_invalid
 
 if TYPE_CHECKING:
-    from ogcore._function import Function
-    from ogcore._system import System
+    from ogcore.model._function import Function
+    from ogcore.model._system import System
 
 T = TypeVar("T")
 Reduced: TypeAlias = tuple[Callable[[bytes], Any], tuple[bytes]]
@@ -49,10 +60,10 @@ HEADER = re.compile(rb"(ogcore ([0-9]{1,9}) ([a-z0-9_]+)) ([0-9a-f]{64})\n")
 # By kind, the module and the function that make an object from a payload.
 DECODERS = {
     "expr": ("ogcore._stored", "decode_expr"),
-    "contractor": ("ogcore.solver._pickles", "decode_contractor"),
+    "contractor": ("ogcore.contractors._pickles", "decode_contractor"),
     "constraint": ("ogcore._stored", "decode_constraint"),
-    "function": ("ogcore._system", "decode_function"),
-    "system": ("ogcore._system", "decode_system"),
+    "function": ("ogcore.model._system", "decode_function"),
+    "system": ("ogcore.model._system", "decode_system"),
     "result": ("ogcore.search.result", "decode_result"),
 }
 

@@ -12,8 +12,8 @@ Every pointer is a `void*`, so pass an array as `array.ctypes.data`.
 from ctypes import CFUNCTYPE, PYFUNCTYPE, Structure, c_char_p, c_int, c_size_t, c_uint32, c_void_p, py_object
 
 from ogcore._capi import ADDRESS
-from ogcore._function import Function
-from ogcore.solver._contractor import Contractor
+from ogcore.contractors._contractor import Contractor
+from ogcore.model._function import Function
 
 OK, EMPTY, NOT_CONTINUOUS = 0, 1, 2
 BAD_POINTER, BAD_INTERVAL, BAD_METHOD, SMALL_SCRATCH = -1, -2, -3, -4

@@ -12,7 +12,7 @@ import pytest
 
 import ogcore as og
 from ogcore import _stored
-from ogcore._expr import as_expr, postorder
+from ogcore.expression._expr import as_expr, postorder
 from support.modes import HOSTILE_MODES, bits, host_mode
 from support.reading import read_text
 

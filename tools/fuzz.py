@@ -15,10 +15,10 @@ import atheris
 
 with atheris.instrument_imports(include=["ogcore"]):
     from ogcore._errors import ParseError
-    from ogcore._function import Function
     from ogcore._stored import fingerprint
-    from ogcore._system import System, read
     from ogcore.formats import limits
+    from ogcore.model._function import Function
+    from ogcore.model._system import System, read
 
 WORDS = """constants variables function return minimize constraints for end in pi oo sum integer diff inf mid sup chi
 sqr sqrt exp ln log abs sign floor ceil sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh atan2 min max pow

@@ -6,7 +6,7 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from ogcore._rounding import widest_lanes
+from ogcore.machine._rounding import widest_lanes
 
 PACKAGES = ("ogcore-interval", "numpy", "codac", "crival", "python-flint", "pyintval", "scipy")
 

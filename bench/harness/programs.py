@@ -8,7 +8,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 import ogcore as og
-from ogcore._walk import postorder
+from ogcore.expression._walk import postorder
 
 _TEMPLATES = {"add": "{} + {}", "sub": "{} - {}", "mul": "{} * {}", "div": "{} / {}", "neg": "-{}"}
 _RENAMED = {"minimum": "min", "maximum": "max"}

@@ -1,7 +1,7 @@
 # Which variable to split, and where. Any choice is sound as long as the two parts cover the side.
 
-from ogcore.solver._sides cimport *
-from ogcore.solver._smear cimport smear_scores
+from ogcore.contractors._sides cimport *
+from ogcore.contractors._smear cimport smear_scores
 
 cdef double LARGEST = 1.7976931348623157e308
 cdef double SHARE = 0.45  # off the middle, where round roots such as 0 tend to lie

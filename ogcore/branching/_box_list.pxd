@@ -2,8 +2,8 @@
 
 from libc.stdlib cimport free, realloc
 
-from ogcore._lanes cimport ival
-from ogcore.solver._sides cimport copy_box
+from ogcore.contractors._sides cimport copy_box
+from ogcore.machine._lanes cimport ival
 
 
 cdef struct BoxList:

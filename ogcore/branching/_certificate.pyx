@@ -5,11 +5,11 @@
 # (Hansen and Sengupta; Neumaier, Interval Methods for Systems of Equations). The full Jacobian is essential: Hansen's
 # matrix would prove existence only. Interval constants are part of J and f(centre), so it holds for each value.
 
-from ogcore._sweeps cimport natural
-from ogcore.solver._linear_system cimport LinearSystem, lay_out_linear, linear_size, linearise, remainder_of_row
-from ogcore.solver._newton cimport newton
-from ogcore.solver._sides cimport *
-from ogcore.solver._verdict cimport REFUTED, SATISFIED, Verdict, judge, verdict_size
+from ogcore.branching._verdict cimport REFUTED, SATISFIED, Verdict, judge, verdict_size
+from ogcore.contractors._linear_system cimport LinearSystem, lay_out_linear, linear_size, linearise, remainder_of_row
+from ogcore.contractors._newton cimport newton
+from ogcore.contractors._sides cimport *
+from ogcore.tape._sweeps cimport natural
 
 
 cdef size_t certificate_size(Problem problem) noexcept:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ogcore._boxes import Bounds
+from ogcore.values._boxes import Bounds
 
 
 class Outcome(NamedTuple):

@@ -4,9 +4,9 @@ from typing import Any, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ogcore._boxes import Bounds
-from ogcore._system import System
-from ogcore.solver._outcome import Outcome as Outcome
+from ogcore.branching._outcome import Outcome as Outcome
+from ogcore.model._system import System
+from ogcore.values._boxes import Bounds
 
 @final
 class Searcher:

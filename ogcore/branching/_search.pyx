@@ -6,24 +6,25 @@ cimport cython
 cimport numpy as cnp
 from libc.string cimport memcpy
 
-from ogcore._box_input cimport read_box
-from ogcore._memory cimport allocate
-from ogcore._rounding cimport Mode, enter_upward, leave
-from ogcore.solver._bisection cimport Rule, can_split, choose_variable, cut
-from ogcore.solver._box_list cimport BoxList, make_room, push, release
-from ogcore.solver._certificate cimport (
+from ogcore.branching._bisection cimport Rule, can_split, choose_variable, cut
+from ogcore.branching._box_list cimport BoxList, make_room, push, release
+from ogcore.branching._certificate cimport (
     NO_PROOF, NO_SOLUTION, ONE_SOLUTION, Proof, at_most_one_zero, certificate_size, certify,
 )
-from ogcore.solver._context cimport Context, Sample, open_context, out_of_time, seconds as clock
-from ogcore.solver._contractor cimport ANY_VARIABLE, Contractor, raise_callback_error, ready
-from ogcore.solver._problem cimport Problem
-from ogcore.solver._sides cimport *
-from ogcore.solver._smear cimport smear_size
-from ogcore.solver._verdict cimport REFUTED, SATISFIED, Verdict, drowned_in_noise, judge, verdict_size
+from ogcore.branching._verdict cimport REFUTED, SATISFIED, Verdict, drowned_in_noise, judge, verdict_size
+from ogcore.contractors._context cimport Context, Sample, open_context, out_of_time
+from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor, raise_callback_error, ready
+from ogcore.contractors._problem cimport Problem
+from ogcore.contractors._sides cimport *
+from ogcore.contractors._smear cimport smear_size
+from ogcore.machine._clock cimport seconds as clock
+from ogcore.machine._memory cimport allocate
+from ogcore.machine._rounding cimport Mode, enter_upward, leave
+from ogcore.values._box_input cimport read_box
 
-from ogcore._boxes import as_boxes
-from ogcore.solver._outcome import Outcome
-from ogcore.solver._strategies import Plan, make_plan
+from ogcore.branching._outcome import Outcome
+from ogcore.branching._strategies import Plan, make_plan
+from ogcore.values._boxes import as_boxes
 
 cnp.import_array()
 

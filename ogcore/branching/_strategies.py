@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ogcore._system import System
-from ogcore.solver._acid import ACID
-from ogcore.solver._affine import TooLarge
-from ogcore.solver._auto import Repeat, WhilePaying
-from ogcore.solver._composition import Sequence
-from ogcore.solver._contractor import Contractor
-from ogcore.solver._hc4 import HC4
-from ogcore.solver._mohc import Mohc
-from ogcore.solver._newton import Newton
-from ogcore.solver._problem import Problem
-from ogcore.solver._relaxation import Relaxation
-from ogcore.solver._three_bcid import ThreeBCID
+from ogcore.contractors._acid import ACID
+from ogcore.contractors._affine import TooLarge
+from ogcore.contractors._auto import Repeat, WhilePaying
+from ogcore.contractors._composition import Sequence
+from ogcore.contractors._contractor import Contractor
+from ogcore.contractors._hc4 import HC4
+from ogcore.contractors._mohc import Mohc
+from ogcore.contractors._newton import Newton
+from ogcore.contractors._problem import Problem
+from ogcore.contractors._relaxation import Relaxation
+from ogcore.contractors._three_bcid import ThreeBCID
+from ogcore.model._system import System
 
 
 class Plan(NamedTuple):

@@ -1,11 +1,11 @@
 # What enclosures alone prove about a box.
 
 from ogcore._og cimport grouped_extension
-from ogcore._sweeps cimport continuous, natural, reverse, variable_slope
-from ogcore._tape cimport Code
-from ogcore._work cimport Work, lay_out
-from ogcore.solver._problem cimport EQUAL, INTEGER, STRICT, Constraint
-from ogcore.solver._sides cimport *
+from ogcore.contractors._problem cimport EQUAL, INTEGER, STRICT, Constraint
+from ogcore.contractors._sides cimport *
+from ogcore.tape._sweeps cimport continuous, natural, reverse, variable_slope
+from ogcore.tape._tape cimport Code
+from ogcore.tape._work cimport Work, lay_out
 
 cdef double NOISE_FACTOR = 1e7
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ogcore import METHODS, Interval
-from ogcore._boxes import Bounds
-from ogcore._plot_enclosures import plot_enclosures
 from ogcore.cli.figures import figure_for
 from ogcore.cli.operands import Problem, Subject, read_problem
 from ogcore.cli.output import Status, json_box, json_interval, print_columns, print_json, report
+from ogcore.plots._enclosures import plot_enclosures
+from ogcore.values._boxes import Bounds
 
 SUMMARY = "enclose the values of a formula, or of each constraint of a file, over a box"
 USAGE = "ogcore enclose FORMULA NAME=LO:HI ... [options]\n       ogcore enclose FILE [NAME=LO:HI ...] [options]"

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ogcore import Function, Interval, System, read
-from ogcore._boxes import Bounds, as_box
-from ogcore._numbers import read_bound
 from ogcore.formats.source import Source, escaped, quoted
+from ogcore.values._boxes import Bounds, as_box
+from ogcore.values._numbers import read_bound
 
 _SIDE = re.compile(r"\s*([^\W\d]\w*(?:\([\d,]+\))?)\s*=(?!=)\s*(.*?)\s*", re.DOTALL)
 _OUTER_COMMA = re.compile(r",(?![^(]*\))")

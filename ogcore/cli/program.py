@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, NoReturn
 
-from ogcore._rounding import default_mode
 from ogcore.cli import enclose, solve
 from ogcore.cli import range as exact_range
 from ogcore.cli.output import Status, abandon_output, prepare_streams, report, show_warning
 from ogcore.formats.source import escaped, nearest, quoted
+from ogcore.machine._rounding import default_mode
 
 # Each module has SUMMARY, USAGE, EXAMPLES, add_options(parser) and run(options) -> Status.
 # It finds in `options.operands` every argument that is not an option, and `options.json`.

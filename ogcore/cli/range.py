@@ -5,9 +5,9 @@ import time
 from typing import Any
 
 from ogcore import Interrupted, Interval, Range
-from ogcore._printing import bound_text
 from ogcore.cli.operands import Problem, Subject, read_problem
 from ogcore.cli.output import Status, json_box, json_interval, print_columns, print_json, report
+from ogcore.values._printing import bound_text
 
 SUMMARY = "bound the exact range of a formula, or of a file's objective or constraints, from outside and inside"
 USAGE = "ogcore range FORMULA NAME=LO:HI ... [options]\n       ogcore range FILE [NAME=LO:HI ...] [options]"

@@ -10,16 +10,16 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from ogcore import ExecutorError, Interrupted, Result, System, read, solve
-from ogcore._boxes import as_box
 from ogcore._errors import require
-from ogcore._system import assemble
+from ogcore.branching._strategies import STRATEGIES
 from ogcore.cli.figures import figure_for
 from ogcore.cli.operands import is_side, names_a_file, read_sides
 from ogcore.cli.output import Status, print_json, report
 from ogcore.cli.summary import as_json, print_summary
 from ogcore.formats.source import escaped, quoted
+from ogcore.model._system import assemble
 from ogcore.search.arguments import default_max_boxes
-from ogcore.solver._strategies import STRATEGIES
+from ogcore.values._boxes import as_box
 
 SUMMARY = "find and certify every solution of a system in a box"
 USAGE = "ogcore solve EQUATION ... NAME=LO:HI ... [options]\n       ogcore solve FILE [NAME=LO:HI ...] [options]"

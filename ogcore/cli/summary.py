@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from ogcore import Result
-from ogcore._boxes import Bounds
-from ogcore._printing import interval_text
 from ogcore.cli.output import json_box
+from ogcore.values._boxes import Bounds
+from ogcore.values._printing import interval_text
 
 MOST_LISTED = 10  # of the boxes that are not solutions; those of a curve would fill the screen many times
 WIDEST_LINE = 120

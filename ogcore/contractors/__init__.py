@@ -1,1 +1,1 @@
-"""Contractors, certificates and the compiled search."""
+"""Contractors, one a file, with the propagation and linear algebra that they share."""

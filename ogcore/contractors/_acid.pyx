@@ -2,10 +2,10 @@
 
 from libc.stdlib cimport qsort
 
-from ogcore.solver._context cimport Context
-from ogcore.solver._sides cimport *
-from ogcore.solver._smear cimport smear_scores, smear_size
-from ogcore.solver._three_bcid cimport Shaver
+from ogcore.contractors._context cimport Context
+from ogcore.contractors._sides cimport *
+from ogcore.contractors._smear cimport smear_scores, smear_size
+from ogcore.contractors._three_bcid cimport Shaver
 
 cdef enum:
     CYCLE = 1000    # calls,

@@ -7,12 +7,12 @@ atom that is read more than once: that is what lets the errors of a shared term 
 
 cimport cython
 
-from ogcore._memory cimport allocate
-from ogcore._opcodes cimport OP_CONSTANT, OP_SUM
-from ogcore._tape cimport Instruction, Term, slot_of
-from ogcore._terms cimport *
-from ogcore.solver._lifted_tape cimport fill_code
-from ogcore.solver._lines cimport Line, fit_line
+from ogcore.contractors._lifted_tape cimport fill_code
+from ogcore.contractors._lines cimport Line, fit_line
+from ogcore.machine._memory cimport allocate
+from ogcore.operations._opcodes cimport OP_CONSTANT, OP_SUM
+from ogcore.tape._tape cimport Instruction, Term, slot_of
+from ogcore.tape._terms cimport *
 
 
 class TooLarge(Exception):

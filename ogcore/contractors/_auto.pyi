@@ -1,4 +1,4 @@
-from ogcore.solver._contractor import Contractor
+from ogcore.contractors._contractor import Contractor
 
 class Repeat(Contractor):
     def __init__(self, inner: Contractor, enough: float) -> None: ...

@@ -1,8 +1,8 @@
 """The two ways in which the `auto` strategy spends effort where it pays. Both go by gains, never by the clock."""
 
-from ogcore.solver._context cimport Context
-from ogcore.solver._contractor cimport ANY_VARIABLE, Contractor, ready
-from ogcore.solver._sides cimport *
+from ogcore.contractors._context cimport Context
+from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor, ready
+from ogcore.contractors._sides cimport *
 
 cdef int MOST_ROUNDS = 50
 

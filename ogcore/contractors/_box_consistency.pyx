@@ -1,14 +1,14 @@
 """Box consistency: shave each bound of each variable with an enclosure method."""
 
-from ogcore._methods cimport enclose, scratch_size
-from ogcore.solver._context cimport Context, out_of_time
-from ogcore.solver._contractor cimport fraction
-from ogcore.solver._hc4 cimport hc4_revise, revision_size
-from ogcore.solver._problem cimport INTEGER, Constraint
-from ogcore.solver._propagation cimport Propagator
-from ogcore.solver._sides cimport *
+from ogcore.contractors._context cimport Context, out_of_time
+from ogcore.contractors._contractor cimport fraction
+from ogcore.contractors._hc4 cimport hc4_revise, revision_size
+from ogcore.contractors._problem cimport INTEGER, Constraint
+from ogcore.contractors._propagation cimport Propagator
+from ogcore.contractors._sides cimport *
+from ogcore.enclosure._methods cimport enclose, scratch_size
 
-from ogcore._methods import method_code
+from ogcore.enclosure._methods import method_code
 
 
 cdef class BoxConsistency(Propagator):

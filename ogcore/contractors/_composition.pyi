@@ -1,9 +1,9 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ogcore._system import System
-from ogcore.solver._contractor import Contractor
-from ogcore.solver._problem import Problem
+from ogcore.contractors._contractor import Contractor
+from ogcore.contractors._problem import Problem
+from ogcore.model._system import System
 
 class Sequence(Contractor):
     def __init__(self, system: System | Problem, steps: Iterable[Any]) -> None: ...

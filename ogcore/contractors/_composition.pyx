@@ -5,12 +5,12 @@ import numpy as np
 cimport numpy as cnp
 from cpython.ref cimport Py_INCREF, PyObject
 
-from ogcore._box_input cimport read_box
-from ogcore._memory cimport allocate
-from ogcore._rounding cimport Mode, enter_upward, leave
-from ogcore.solver._context cimport Context
-from ogcore.solver._contractor cimport ANY_VARIABLE, Contractor, ready
-from ogcore.solver._sides cimport *
+from ogcore.contractors._context cimport Context
+from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor, ready
+from ogcore.contractors._sides cimport *
+from ogcore.machine._memory cimport allocate
+from ogcore.machine._rounding cimport Mode, enter_upward, leave
+from ogcore.values._box_input cimport read_box
 
 cnp.import_array()
 

@@ -4,12 +4,9 @@ from cpython.ref cimport PyObject
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from ogcore._lanes cimport ival, rarely
-from ogcore._rounding cimport Mode
-
-
-cdef extern from "solver/_clock.h" nogil:
-    double seconds "og_seconds"() noexcept
+from ogcore.machine._clock cimport seconds
+from ogcore.machine._lanes cimport ival, rarely
+from ogcore.machine._rounding cimport Mode
 
 
 cdef struct Sample:

@@ -1,7 +1,7 @@
 from typing import Any
 
-from ogcore._boxes import Bounds
-from ogcore._system import System
+from ogcore.model._system import System
+from ogcore.values._boxes import Bounds
 
 class Contractor:
     @property

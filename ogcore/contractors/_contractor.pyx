@@ -3,12 +3,12 @@
 cimport numpy as cnp
 from cpython.ref cimport Py_DECREF
 
-from ogcore._box_input cimport read_box
 from ogcore._interval cimport store
-from ogcore._memory cimport Memory
-from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
-from ogcore.solver._context cimport open_context
-from ogcore.solver._problem cimport problem_of
+from ogcore.contractors._context cimport open_context
+from ogcore.contractors._problem cimport problem_of
+from ogcore.machine._memory cimport Memory
+from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.values._box_input cimport read_box
 
 import numbers
 
@@ -80,7 +80,7 @@ cdef class Contractor:
         return dict(ready(self).options)
 
     def __reduce__(self):
-        from ogcore.solver._pickles import reduce_contractor  # it knows every subclass, and they import this module
+        from ogcore.contractors._pickles import reduce_contractor  # it knows every subclass, and they import this module
 
         return reduce_contractor(self)
 

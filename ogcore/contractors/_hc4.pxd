@@ -1,7 +1,7 @@
-from ogcore._lanes cimport ival
-from ogcore.solver._context cimport Context
-from ogcore.solver._problem cimport Constraint, Problem
-from ogcore.solver._propagation cimport Propagator
+from ogcore.contractors._context cimport Context
+from ogcore.contractors._problem cimport Constraint, Problem
+from ogcore.contractors._propagation cimport Propagator
+from ogcore.machine._lanes cimport ival
 
 
 cdef class HC4(Propagator):

@@ -1,11 +1,11 @@
 """HC4: evaluate each constraint up its tree, and project the target back down."""
 
 from ogcore._interval cimport integers_in, is_subset
-from ogcore._sweeps cimport natural
-from ogcore._tape cimport Code
-from ogcore.solver._narrowing cimport Nodes, backward, begin_narrowing, lay_out_nodes, narrow, nodes_size
-from ogcore.solver._problem cimport INTEGER
-from ogcore.solver._sides cimport shrink
+from ogcore.contractors._narrowing cimport Nodes, backward, begin_narrowing, lay_out_nodes, narrow, nodes_size
+from ogcore.contractors._problem cimport INTEGER
+from ogcore.contractors._sides cimport shrink
+from ogcore.tape._sweeps cimport natural
+from ogcore.tape._tape cimport Code
 
 
 cdef size_t revision_size(Problem problem) noexcept:

@@ -1,13 +1,13 @@
 """The atoms of a lifted system as one tape. A slot is an atom, so each variable is a single leaf that many read."""
 
 from ogcore._interval cimport *
-from ogcore._interval_type cimport Interval
-from ogcore._memory cimport allocate
-from ogcore._opcodes cimport *
-from ogcore._operations cimport stays_continuous
-from ogcore._tape cimport Instruction, Term
+from ogcore.machine._memory cimport allocate
+from ogcore.operations._opcodes cimport *
+from ogcore.operations._operations cimport stays_continuous
+from ogcore.tape._tape cimport Instruction, Term
+from ogcore.values._interval_type cimport Interval
 
-from ogcore._operations import OPCODES
+from ogcore.operations._operations import OPCODES
 
 
 cdef Term make_term(int slot, ival factor) noexcept:

@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ogcore._expr import Constraint, Expr, postorder
-from ogcore._interval_type import Interval
+from ogcore.expression._expr import Constraint, Expr, postorder
+from ogcore.values._interval_type import Interval
 
 Monomial = tuple[tuple[int, int], ...]  # (atom, exponent), sorted; () is the number 1
 Form = dict[Monomial, Interval]  # a sum of monomials with coefficients

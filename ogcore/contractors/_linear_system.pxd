@@ -1,6 +1,6 @@
-from ogcore._lanes cimport ival
-from ogcore.solver._context cimport Context
-from ogcore.solver._problem cimport Problem
+from ogcore.contractors._context cimport Context
+from ogcore.contractors._problem cimport Problem
+from ogcore.machine._lanes cimport ival
 
 
 cdef struct LinearSystem:

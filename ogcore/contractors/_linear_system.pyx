@@ -2,10 +2,10 @@
 
 from libc.string cimport memset
 
-from ogcore._sweeps cimport continuous, natural, reverse, variable_slope
-from ogcore._tape cimport Code
-from ogcore.solver._context cimport out_of_time
-from ogcore.solver._sides cimport *
+from ogcore.contractors._context cimport out_of_time
+from ogcore.contractors._sides cimport *
+from ogcore.tape._sweeps cimport continuous, natural, reverse, variable_slope
+from ogcore.tape._tape cimport Code
 
 
 cdef inline size_t nonzeros(Problem problem) noexcept nogil:

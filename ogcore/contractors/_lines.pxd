@@ -1,5 +1,5 @@
-from ogcore._lanes cimport ival
-from ogcore._tape cimport Instruction
+from ogcore.machine._lanes cimport ival
+from ogcore.tape._tape cimport Instruction
 
 
 cdef struct Line:

@@ -1,8 +1,8 @@
 # A linear enclosure of one nonlinear operation. The slopes are any doubles; only `rest` has to be rigorous.
 
 from ogcore._interval cimport *
-from ogcore._opcodes cimport *
-from ogcore._operations cimport evaluate, first_slope, second_slope, stays_continuous
+from ogcore.operations._opcodes cimport *
+from ogcore.operations._operations cimport evaluate, first_slope, second_slope, stays_continuous
 
 
 cdef inline ival value_of(const Instruction* step, ival x, ival y) noexcept nogil:

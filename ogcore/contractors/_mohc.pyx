@@ -5,16 +5,16 @@ every point s of the box, taking x_c = s. The weights stay valid on every part o
 """
 
 from ogcore._og cimport group_variables, place_grouped
-from ogcore._sweeps cimport continuous, forward, natural, reverse, variable_slope
-from ogcore._tape cimport Code
-from ogcore._work cimport Weights, Work, lay_out
-from ogcore.solver._context cimport Context
-from ogcore.solver._contractor cimport fraction
-from ogcore.solver._hc4 cimport hc4_revise, revision_size
-from ogcore.solver._narrowing cimport Nodes, backward, begin_narrowing, lay_out_nodes, narrow
-from ogcore.solver._problem cimport INTEGER, Constraint
-from ogcore.solver._propagation cimport Propagator
-from ogcore.solver._sides cimport *
+from ogcore.contractors._context cimport Context
+from ogcore.contractors._contractor cimport fraction
+from ogcore.contractors._hc4 cimport hc4_revise, revision_size
+from ogcore.contractors._narrowing cimport Nodes, backward, begin_narrowing, lay_out_nodes, narrow
+from ogcore.contractors._problem cimport INTEGER, Constraint
+from ogcore.contractors._propagation cimport Propagator
+from ogcore.contractors._sides cimport *
+from ogcore.tape._sweeps cimport continuous, forward, natural, reverse, variable_slope
+from ogcore.tape._tape cimport Code
+from ogcore.tape._work cimport Weights, Work, lay_out
 
 cdef double NARROWEST = 1e-8  # MonotonicBoxNarrow leaves narrower variables alone
 

@@ -3,11 +3,11 @@
 
 from libc.string cimport memset
 
-from ogcore._opcodes cimport *
-from ogcore._sweeps cimport mark_required
-from ogcore._tape cimport Instruction, Term, slot_of
-from ogcore._terms cimport *
-from ogcore.solver._projections cimport divide_within, project_first, project_power, project_second
+from ogcore.contractors._projections cimport divide_within, project_first, project_power, project_second
+from ogcore.operations._opcodes cimport *
+from ogcore.tape._sweeps cimport mark_required
+from ogcore.tape._tape cimport Instruction, Term, slot_of
+from ogcore.tape._terms cimport *
 
 
 cdef void begin_narrowing(const Code* code, Nodes* nodes) noexcept nogil:

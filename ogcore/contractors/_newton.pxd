@@ -1,8 +1,8 @@
-from ogcore._lanes cimport ival
-from ogcore.solver._context cimport Context
-from ogcore.solver._contractor cimport Contractor
-from ogcore.solver._linear_system cimport LinearSystem
-from ogcore.solver._problem cimport Problem
+from ogcore.contractors._context cimport Context
+from ogcore.contractors._contractor cimport Contractor
+from ogcore.contractors._linear_system cimport LinearSystem
+from ogcore.contractors._problem cimport Problem
+from ogcore.machine._lanes cimport ival
 
 
 cdef class Newton(Contractor):

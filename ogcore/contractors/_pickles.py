@@ -3,14 +3,14 @@
 from typing import Any
 
 from ogcore import _stored
-from ogcore._system import decode_system
-from ogcore.solver._acid import ACID
-from ogcore.solver._box_consistency import BoxConsistency
-from ogcore.solver._contractor import Contractor
-from ogcore.solver._hc4 import HC4
-from ogcore.solver._mohc import Mohc
-from ogcore.solver._newton import Newton
-from ogcore.solver._three_bcid import ThreeBCID
+from ogcore.contractors._acid import ACID
+from ogcore.contractors._box_consistency import BoxConsistency
+from ogcore.contractors._contractor import Contractor
+from ogcore.contractors._hc4 import HC4
+from ogcore.contractors._mohc import Mohc
+from ogcore.contractors._newton import Newton
+from ogcore.contractors._three_bcid import ThreeBCID
+from ogcore.model._system import decode_system
 
 # Stored pickles use these names.
 CLASSES: dict[str, Any] = {

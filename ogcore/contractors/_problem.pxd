@@ -1,7 +1,7 @@
 cimport cython
 
-from ogcore._lanes cimport ival
-from ogcore._tape cimport Code
+from ogcore.machine._lanes cimport ival
+from ogcore.tape._tape cimport Code
 
 
 cdef enum Relation:

@@ -1,4 +1,4 @@
-from ogcore._system import System
+from ogcore.model._system import System
 
 MOST_UNKNOWNS: int
 

@@ -3,13 +3,13 @@
 cimport cython
 from libc.math cimport INFINITY
 
-from ogcore._box_input cimport read_box
-from ogcore._function cimport Function
 from ogcore._interval cimport constant
-from ogcore._memory cimport allocate
-from ogcore._work cimport work_size
+from ogcore.machine._memory cimport allocate
+from ogcore.model._function cimport Function
+from ogcore.tape._work cimport work_size
+from ogcore.values._box_input cimport read_box
 
-from ogcore._system import System
+from ogcore.model._system import System
 
 # Newton keeps three dense matrices, of 32 bytes an entry in all.
 MOST_UNKNOWNS = 2000

@@ -1,3 +1,3 @@
-from ogcore._interval_type import Interval
+from ogcore.values._interval_type import Interval
 
 def project(name: str, z: Interval, x: Interval, y: Interval | int | None = None) -> Interval: ...

@@ -1,10 +1,10 @@
 # The projection of each operation z = op(x, y): the part of an operand that can give a result in z.
 # A set in two pieces is met with the operand piece by piece, and the hull is taken afterwards.
 
-from ogcore._interval_type cimport Interval, wrap
-from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.values._interval_type cimport Interval, wrap
 
-from ogcore._operations import OPCODES
+from ogcore.operations._operations import OPCODES
 
 
 cdef inline ival positive_part(ival x) noexcept nogil:

@@ -3,10 +3,10 @@
 from libc.string cimport memset
 
 from ogcore._interval cimport is_subset
-from ogcore._tape cimport Code
-from ogcore.solver._context cimport Sample, out_of_time
-from ogcore.solver._contractor cimport ANY_VARIABLE, fraction
-from ogcore.solver._sides cimport copy_box, gain
+from ogcore.contractors._context cimport Sample, out_of_time
+from ogcore.contractors._contractor cimport ANY_VARIABLE, fraction
+from ogcore.contractors._sides cimport copy_box, gain
+from ogcore.tape._tape cimport Code
 
 cdef enum:
     QUEUED = 1

@@ -1,6 +1,6 @@
-from ogcore._system import System
-from ogcore.solver._contractor import Contractor
-from ogcore.solver._problem import Problem
+from ogcore.contractors._contractor import Contractor
+from ogcore.contractors._problem import Problem
+from ogcore.model._system import System
 
 class Relaxation(Contractor):
     def __init__(self, system: System | Problem) -> None: ...

@@ -6,21 +6,21 @@ combination in interval arithmetic gives a rigorous bound, however inexact y is 
 
 from libc.string cimport memset
 
-from ogcore._memory cimport allocate
-from ogcore._sweeps cimport natural
-from ogcore.solver._affine cimport Affine, Forms
-from ogcore.solver._context cimport Context, out_of_time
-from ogcore.solver._contractor cimport Contractor
-from ogcore.solver._narrowing cimport Nodes, backward, begin_narrowing, lay_out_nodes, narrow, nodes_size
-from ogcore.solver._projections cimport divide_within
-from ogcore.solver._sides cimport *
-from ogcore.solver._simplex cimport INFEASIBLE, OPTIMAL, Status, Tableau, make_basic, minimise, multipliers
+from ogcore.contractors._affine cimport Affine, Forms
+from ogcore.contractors._context cimport Context, out_of_time
+from ogcore.contractors._contractor cimport Contractor
+from ogcore.contractors._narrowing cimport Nodes, backward, begin_narrowing, lay_out_nodes, narrow, nodes_size
+from ogcore.contractors._projections cimport divide_within
+from ogcore.contractors._sides cimport *
+from ogcore.contractors._simplex cimport INFEASIBLE, OPTIMAL, Status, Tableau, make_basic, minimise, multipliers
+from ogcore.machine._memory cimport allocate
+from ogcore.tape._sweeps cimport natural
 
 from collections import Counter
 
-from ogcore._rounding import default_mode
-from ogcore.solver._affine import TooLarge
-from ogcore.solver._lifting import Lifted
+from ogcore.contractors._affine import TooLarge
+from ogcore.contractors._lifting import Lifted
+from ogcore.machine._rounding import default_mode
 
 # Beyond these sizes a dense tableau costs more than it saves.
 MOST_ENTRIES = 200_000

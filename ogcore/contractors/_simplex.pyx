@@ -7,7 +7,7 @@
 from libc.string cimport memset
 
 from ogcore._interval cimport both, zero
-from ogcore._lanes cimport ival, neg_lower, pair_add, pair_mul, real_abs, upper
+from ogcore.machine._lanes cimport ival, neg_lower, pair_add, pair_mul, real_abs, upper
 
 cdef double SMALLEST_PIVOT = 1e-9
 cdef double TOLERANCE = 1e-7

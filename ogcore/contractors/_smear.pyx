@@ -3,9 +3,9 @@
 from libc.string cimport memset
 
 from ogcore._interval cimport *
-from ogcore._sweeps cimport natural, reverse, variable_slope
-from ogcore._tape cimport Code
-from ogcore.solver._problem cimport INTEGER, Constraint
+from ogcore.contractors._problem cimport INTEGER, Constraint
+from ogcore.tape._sweeps cimport natural, reverse, variable_slope
+from ogcore.tape._tape cimport Code
 
 
 cdef size_t smear_size(Problem problem) noexcept:

@@ -1,6 +1,6 @@
-from ogcore._lanes cimport ival
-from ogcore.solver._context cimport Context
-from ogcore.solver._contractor cimport Contractor
+from ogcore.contractors._context cimport Context
+from ogcore.contractors._contractor cimport Contractor
+from ogcore.machine._lanes cimport ival
 
 
 cdef class Shaver(Contractor):

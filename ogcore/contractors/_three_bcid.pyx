@@ -1,8 +1,8 @@
 """3BCID (Trombettoni and Chabert, CP 2007): contract slices of each variable, and keep the hull of what survives."""
 
-from ogcore.solver._context cimport out_of_time
-from ogcore.solver._contractor cimport ready, whole_number
-from ogcore.solver._sides cimport *
+from ogcore.contractors._context cimport out_of_time
+from ogcore.contractors._contractor cimport ready, whole_number
+from ogcore.contractors._sides cimport *
 
 cdef double NARROWEST_SLICE = 1e-11
 

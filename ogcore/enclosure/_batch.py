@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ogcore._boxes import Bounds, as_boxes
-from ogcore._instruction_sets import BATCH_KERNELS, usable_lanes
-from ogcore._methods import METHOD_CODES
-from ogcore._tape import Tape
-from ogcore._threads import worker_count
+from ogcore.enclosure._methods import METHOD_CODES
+from ogcore.machine._instruction_sets import BATCH_KERNELS, usable_lanes
+from ogcore.machine._threads import worker_count
+from ogcore.tape._tape import Tape
+from ogcore.values._boxes import Bounds, as_boxes
 
 VECTOR_METHODS = frozenset(METHOD_CODES[name] for name in ("natural", "monotonic", "og"))
 

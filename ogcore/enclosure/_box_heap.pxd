@@ -2,7 +2,7 @@
 
 from libc.stdlib cimport free, realloc
 
-from ogcore._lanes cimport ival
+from ogcore.machine._lanes cimport ival
 
 
 cdef struct Entry:

@@ -1,6 +1,6 @@
 # The centred forms  f(m) + sum of g_j * (x_j - m_j),  for a box on which f is continuous. For modules of one lane.
 
-from ogcore._corners cimport *
+from ogcore.enclosure._corners cimport *
 
 
 cdef struct Cursor:

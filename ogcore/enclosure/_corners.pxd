@@ -2,8 +2,8 @@
 #
 # The boxes here have code.variables sides, but only those of variables that occur are read or written.
 
-from ogcore._sweeps cimport *
-from ogcore._work cimport Work
+from ogcore.tape._sweeps cimport *
+from ogcore.tape._work cimport Work
 
 
 cdef inline void copy_box(const Code* code, const ival* source, ival* target) noexcept nogil:

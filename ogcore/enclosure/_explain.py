@@ -1,10 +1,10 @@
 """The text of Function.explain."""
 
-from ogcore._expr import Expr
-from ogcore._grouping import Derivatives, Grouping
-from ogcore._interval_type import Interval
-from ogcore._render import render
-from ogcore._rounding import default_mode
+from ogcore.enclosure._grouping import Derivatives, Grouping
+from ogcore.expression._expr import Expr
+from ogcore.expression._render import render
+from ogcore.machine._rounding import default_mode
+from ogcore.values._interval_type import Interval
 
 Shares = tuple[Interval, Interval, Interval]
 

@@ -1,6 +1,6 @@
 from typing import Any, final
 
-from ogcore._tape import Tape
+from ogcore.tape._tape import Tape
 
 @final
 class Extremum:

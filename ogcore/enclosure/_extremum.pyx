@@ -10,13 +10,13 @@ because each part of the domain is in the heap, or counted in `aside`, or has a 
 cimport cython
 from libc.stdlib cimport free, malloc
 
-from ogcore._box_heap cimport *
-from ogcore._box_input cimport read_box
-from ogcore._centred cimport *
 from ogcore._og cimport group_variables, grouped_bound
-from ogcore._rounding cimport Mode, enter_upward, leave
-from ogcore._tape cimport Tape
-from ogcore._work cimport Work, aligned, lay_out, work_size
+from ogcore.enclosure._box_heap cimport *
+from ogcore.enclosure._centred cimport *
+from ogcore.machine._rounding cimport Mode, enter_upward, leave
+from ogcore.tape._tape cimport Tape
+from ogcore.tape._work cimport Work, lay_out, work_size
+from ogcore.values._box_input cimport read_box
 
 # The search gives up where it cannot converge: at a pole, or where rounding or an interval constant blurs f.
 cdef enum:

@@ -1,6 +1,6 @@
-from ogcore._lanes cimport ival
-from ogcore._tape cimport Code
-from ogcore._work cimport Weights
+from ogcore.machine._lanes cimport ival
+from ogcore.tape._tape cimport Code
+from ogcore.tape._work cimport Weights
 
 
 cdef enum Behaviour:

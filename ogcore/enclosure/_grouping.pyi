@@ -1,8 +1,8 @@
 from collections.abc import Iterable
 from typing import Any, final
 
-from ogcore._interval_type import Interval
-from ogcore._tape import Tape
+from ogcore.tape._tape import Tape
+from ogcore.values._interval_type import Interval
 
 @final
 class Grouping:

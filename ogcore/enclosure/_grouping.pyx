@@ -2,15 +2,15 @@
 
 cimport cython
 
-from ogcore._box_input cimport read_box
 from ogcore._interval cimport *
-from ogcore._interval_type cimport wrap
-from ogcore._memory cimport Memory
 from ogcore._og cimport occurrence_grouping as algorithm_1
-from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
-from ogcore._sweeps cimport continuous, natural, reverse, variable_slope
-from ogcore._tape cimport Code, Tape
-from ogcore._work cimport Candidate, Weights, weights_of
+from ogcore.machine._memory cimport Memory
+from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.tape._sweeps cimport continuous, natural, reverse, variable_slope
+from ogcore.tape._tape cimport Code, Tape
+from ogcore.tape._work cimport Candidate, Weights, weights_of
+from ogcore.values._box_input cimport read_box
+from ogcore.values._interval_type cimport wrap
 
 from functools import lru_cache
 

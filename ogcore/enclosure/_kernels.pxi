@@ -3,17 +3,17 @@
 
 from libc.string cimport memset
 
-from ogcore._method_codes cimport *
-from ogcore._opcodes cimport *
-from ogcore._ranking cimport *
-from ogcore._tape cimport Code, Instruction, Term, slot_of
-from ogcore._terms cimport *
-from ogcore._work cimport *
+from ogcore.enclosure._method_codes cimport *
+from ogcore.operations._opcodes cimport *
+from ogcore.tape._ranking cimport *
+from ogcore.tape._tape cimport Code, Instruction, Term, slot_of
+from ogcore.tape._terms cimport *
+from ogcore.tape._work cimport *
 
-include "_elementary.pyx"
-include "_operations.pyx"
-include "_sweeps.pyx"
-include "_og.pyx"
+include "../operations/_elementary.pyx"
+include "../operations/_operations.pyx"
+include "../tape/_sweeps.pyx"
+include "../_og.pyx"
 
 
 cdef inline size_t scratch_size(const Code* code, int _method) noexcept nogil:

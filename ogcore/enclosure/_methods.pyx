@@ -4,12 +4,12 @@ Beyond natural, monotonic and og, a method is a way to narrow the box by monoton
 evaluated on what is left.
 """
 
-from ogcore._centred cimport *
 from ogcore._og cimport group_variables, grouped_bound, grouped_extension
-from ogcore._work cimport Work, lay_out, work_size
-from ogcore._zero_one cimport Move, group_zero_one
+from ogcore.enclosure._centred cimport *
+from ogcore.enclosure._zero_one cimport Move, group_zero_one
+from ogcore.tape._work cimport Work, lay_out, work_size
 
-from ogcore._instruction_sets import usable_lanes
+from ogcore.machine._instruction_sets import usable_lanes
 
 METHOD_CODES = {
     "natural": NATURAL,
@@ -41,7 +41,7 @@ ctypedef ival (*Kernel)(const Code* code, int method, const ival* box, ival* scr
 
 cdef Kernel with_avx2 = NULL  # for natural, monotonic and og: the same bits, a tenth sooner
 if usable_lanes() >= 4:
-    from ogcore._single_avx2 import ADDRESS
+    from ogcore.enclosure._single_avx2 import ADDRESS
     with_avx2 = <Kernel><size_t>ADDRESS
 
 

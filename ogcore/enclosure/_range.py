@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ogcore._boxes import as_box
 from ogcore._errors import Interrupted
-from ogcore._extremum import Extremum
-from ogcore._interval_type import Interval
-from ogcore._rounding import default_mode
-from ogcore._tape import Tape
+from ogcore.enclosure._extremum import Extremum
+from ogcore.machine._rounding import default_mode
+from ogcore.tape._tape import Tape
+from ogcore.values._boxes import as_box
+from ogcore.values._interval_type import Interval
 
 MEMORY_LIMIT = 256 << 20  # bytes of waiting boxes, for the two ends together
 SLOTS_PER_TURN = 1 << 14  # about a millisecond; Python sees the clock and Ctrl-C between turns

@@ -1,1 +1,1 @@
-from ogcore._methods cimport enclose, scratch_size
+from ogcore.enclosure._methods cimport enclose, scratch_size

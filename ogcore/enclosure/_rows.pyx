@@ -5,9 +5,8 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
 from ogcore._interval cimport *
-from ogcore._rounding cimport Mode, enter_upward, leave
-from ogcore._tape cimport Code, Tape
-from ogcore._work cimport aligned
+from ogcore.machine._rounding cimport Mode, enter_upward, leave
+from ogcore.tape._tape cimport Code, Tape
 
 
 cdef bint sweep_rows(

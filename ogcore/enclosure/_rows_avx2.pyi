@@ -1,1 +1,1 @@
-from ogcore._rows import enclose_rows as enclose_rows
+from ogcore.enclosure._rows import enclose_rows as enclose_rows

@@ -12,8 +12,8 @@
 #
 # So the program is a knapsack with two capacities. Slack is always rounded down, so the grouping is feasible exactly.
 
-from ogcore._ranking cimport *
-from ogcore._work cimport Candidate, Weights, weights_of
+from ogcore.tape._ranking cimport *
+from ogcore.tape._work cimport Candidate, Weights, weights_of
 
 cdef enum:
     MOST_EXACT_MOVES = 16  # with more, the moves are taken greedily

@@ -6,7 +6,7 @@ is not taken still need not be defined. None stands for a derivative that is 0 b
 
 from collections.abc import Callable, Sequence
 
-from ogcore._expr import Expr, build, integer_power, number
+from ogcore.expression._expr import Expr, build, integer_power, number
 
 ZERO, ONE = number(0), number(1)
 # The most nodes that one rule makes, which is that of atan2.

@@ -18,12 +18,12 @@ from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
-from ogcore._graph import constant_value
-from ogcore._interval_type import Interval
-from ogcore._numbers import unrounded_base
-from ogcore._render import PI, render
-from ogcore._rounding import default_mode
-from ogcore._walk import postorder
+from ogcore.expression._graph import constant_value
+from ogcore.expression._render import PI, render
+from ogcore.expression._walk import postorder
+from ogcore.machine._rounding import default_mode
+from ogcore.values._interval_type import Interval
+from ogcore.values._numbers import unrounded_base
 
 __all__ = ["Constraint", "Expr", "postorder", "render", "variables"]
 

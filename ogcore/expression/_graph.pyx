@@ -5,12 +5,12 @@ from libc.math cimport frexp
 from libc.string cimport memset
 
 from ogcore._interval cimport is_nonpositive, is_point, is_positive, upper
-from ogcore._interval_type cimport Interval, wrap
-from ogcore._opcodes cimport *
-from ogcore._operations cimport chi, evaluate, stays_continuous
-from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.operations._opcodes cimport *
+from ogcore.operations._operations cimport chi, evaluate, stays_continuous
+from ogcore.values._interval_type cimport Interval, wrap
 
-from ogcore._operations import OPCODES
+from ogcore.operations._operations import OPCODES
 
 cdef enum:
     LARGEST_SMALL_POWER = 8  # beyond it, repeated products are slower and less accurate than integer_power

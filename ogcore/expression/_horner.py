@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
-from ogcore._expr import Expr, as_expr, rational, variable
-from ogcore._graph import constant_value
-from ogcore._interval_type import Interval
-from ogcore._walk import postorder
+from ogcore.expression._expr import Expr, as_expr, rational, variable
+from ogcore.expression._graph import constant_value
+from ogcore.expression._walk import postorder
+from ogcore.values._interval_type import Interval
 
 Coefficient: TypeAlias = int | Fraction | Interval
 Monomial: TypeAlias = tuple[tuple[int, int], ...]  # (place of a variable, exponent), by place

@@ -4,9 +4,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Protocol, TypeAlias, overload
 
-from ogcore._expr import Expr, as_expr, build
-from ogcore._interval_type import Interval, apply
-from ogcore._render import PI
+from ogcore.expression._expr import Expr, as_expr, build
+from ogcore.expression._render import PI
+from ogcore.values._interval_type import Interval, apply
 
 Value: TypeAlias = Interval | float | Fraction | Decimal | str
 

@@ -9,12 +9,12 @@ from fractions import Fraction
 from itertools import count
 from typing import TYPE_CHECKING
 
-from ogcore._interval_type import Interval
-from ogcore._rounding import default_mode
-from ogcore._walk import postorder
+from ogcore.expression._walk import postorder
+from ogcore.machine._rounding import default_mode
+from ogcore.values._interval_type import Interval
 
 if TYPE_CHECKING:
-    from ogcore._expr import Expr
+    from ogcore.expression._expr import Expr
 
 # As text: Python would read a float literal in whatever rounding mode the importer is in.
 PI = Interval("0x1.921fb54442d18p+1", "0x1.921fb54442d19p+1")

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ogcore._expr import Expr
+    from ogcore.expression._expr import Expr
 
 
 def postorder(*roots: Expr) -> list[Expr]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ogcore._errors import ParseError
-from ogcore._expr import Expr, build, rational
+from ogcore.expression._expr import Expr, build, rational
 from ogcore.formats import shapes
 from ogcore.formats.parser import PRODUCT_HINT, Bracket, Waiting
 from ogcore.formats.relations import RelationParser

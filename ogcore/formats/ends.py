@@ -3,7 +3,7 @@
 from functools import partial, reduce
 from typing import TypeAlias
 
-from ogcore._expr import Expr, build, number
+from ogcore.expression._expr import Expr, build, number
 
 # The lower and the upper end. Each is a real constant, or None for infinity.
 Ends: TypeAlias = tuple[Expr | None, Expr | None]

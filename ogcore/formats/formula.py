@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from ogcore._expr import PI_CONSTANT, Constraint, Expr
+from ogcore.expression._expr import PI_CONSTANT, Constraint, Expr
 from ogcore.formats.parser import FUNCTIONS, PRODUCT_HINT
 from ogcore.formats.reading import LARGE, guarded
 from ogcore.formats.relations import RELATIONS, RelationParser

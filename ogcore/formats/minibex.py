@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from ogcore._errors import ParseError
-from ogcore._expr import Constraint, Expr, postorder
+from ogcore.expression._expr import Constraint, Expr, postorder
 from ogcore.formats import files, limits
 from ogcore.formats.minibex_expressions import KEYWORDS, RESERVED, Counter, ExpressionParser, UserFunction
 from ogcore.formats.reading import LARGE, guarded

@@ -7,10 +7,10 @@ from itertools import chain
 from typing import Any
 
 from ogcore._errors import ParseError
-from ogcore._expr import PI_CONSTANT, Expr, as_expr, build, postorder, rational, rebuild
+from ogcore.expression._derivative import NODES_PER_RULE, derivatives
+from ogcore.expression._expr import PI_CONSTANT, Expr, as_expr, build, postorder, rational, rebuild
 from ogcore.formats import limits
 from ogcore.formats.arrays import OPERATION, ArrayParser
-from ogcore.formats.derivative import NODES_PER_RULE, derivatives
 from ogcore.formats.parser import FUNCTIONS, POWER, SIGN, Bracket, Waiting
 from ogcore.formats.relations import Infinity
 from ogcore.formats.shapes import Array, Shape, Value, items_of, shape_of, shaped

@@ -11,7 +11,7 @@ from types import GeneratorType
 from typing import Any, TypeAlias
 
 from ogcore._errors import ParseError
-from ogcore._expr import ONE_ARGUMENT, Expr, build, integer_power, number
+from ogcore.expression._expr import ONE_ARGUMENT, Expr, build, integer_power, number
 from ogcore.formats import limits
 from ogcore.formats.source import END, SUPERSCRIPTS, Source, is_name, is_number, nearest, quoted
 

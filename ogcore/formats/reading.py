@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from ogcore._errors import ParseError
-from ogcore._rounding import default_mode
+from ogcore.machine._rounding import default_mode
 
 T = TypeVar("T")
 

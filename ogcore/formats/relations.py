@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ogcore._expr import Constraint, Expr, as_expr, build, postorder, rational, relate
-from ogcore._graph import constant_value
-from ogcore._interval_type import Interval
+from ogcore.expression._expr import Constraint, Expr, as_expr, build, postorder, rational, relate
+from ogcore.expression._graph import constant_value
 from ogcore.formats import limits
 from ogcore.formats.ends import ARITHMETIC, Ends, combined
 from ogcore.formats.parser import Bracket, Parser
 from ogcore.formats.source import Source
+from ogcore.values._interval_type import Interval
 
 RELATIONS = {"=": "==", "==": "==", "<=": "<=", ">=": ">=", "<": "<", ">": ">"}
 BEFORE_AN_OPERAND = frozenset("(+-*/^,;")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial, reduce
 from typing import TypeAlias
 
-from ogcore._expr import Expr, build
+from ogcore.expression._expr import Expr, build
 
 Shape: TypeAlias = tuple[int, int]
 SCALAR: Shape = (1, 1)

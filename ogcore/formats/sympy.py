@@ -10,7 +10,17 @@ from functools import partial, reduce
 from typing import Any
 
 from ogcore._errors import require
-from ogcore._expr import MAX_RATIONAL_BITS, PI_CONSTANT, Constraint, Expr, build, number, rational, relate, variable
+from ogcore.expression._expr import (
+    MAX_RATIONAL_BITS,
+    PI_CONSTANT,
+    Constraint,
+    Expr,
+    build,
+    number,
+    rational,
+    relate,
+    variable,
+)
 
 sympy: Any = require("sympy", "sympy")
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ogcore._expr import Constraint, Expr
-from ogcore._function import Function, functions_of
-from ogcore._interval_type import Interval
-from ogcore._system import assemble
+from ogcore.contractors._mohc import Mohc
+from ogcore.expression._expr import Constraint, Expr
 from ogcore.interop._pyomo_expressions import INFINITY, MINUS_INFINITY, Converter, local_names
 from ogcore.interop._pyomo_operations import constant, fixed_value, relational
 from ogcore.interop._pyomo_variables import Side
-from ogcore.solver._mohc import Mohc
+from ogcore.model._function import Function, functions_of
+from ogcore.model._system import assemble
+from ogcore.values._interval_type import Interval
 
 _WHOLE_LINE = np.array([[-math.inf, math.inf]])
 

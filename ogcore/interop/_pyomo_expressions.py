@@ -6,10 +6,10 @@ from functools import cache, lru_cache
 from typing import Any
 
 from ogcore._errors import require
-from ogcore._expr import Expr, variable
-from ogcore._interval_type import Interval
-from ogcore._numbers import is_number
+from ogcore.expression._expr import Expr, variable
 from ogcore.interop._pyomo_operations import ANY_NUMBER, ANY_TRUTH, RULES, constant, fixed_value, numeric
+from ogcore.values._interval_type import Interval
+from ogcore.values._numbers import is_number
 
 expressions: Any = require("pyomo.core.expr", "pyomo")
 PyomoObject: Any = require("pyomo.core.pyomoobject", "pyomo").PyomoObject

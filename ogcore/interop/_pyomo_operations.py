@@ -11,9 +11,9 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from ogcore._errors import require
-from ogcore._expr import PI_CONSTANT, Expr
-from ogcore._graph import constant_value
-from ogcore._interval_type import Interval
+from ogcore.expression._expr import PI_CONSTANT, Expr
+from ogcore.expression._graph import constant_value
+from ogcore.values._interval_type import Interval
 
 numeric: Any = require("pyomo.core.expr.numeric_expr", "pyomo")
 relational: Any = require("pyomo.core.expr.relational_expr", "pyomo")

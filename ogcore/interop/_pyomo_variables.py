@@ -4,9 +4,9 @@ import math
 from typing import Any, TypeAlias
 
 from ogcore._errors import require
-from ogcore._interval_type import Interval
 from ogcore.interop._pyomo_expressions import Converter
 from ogcore.interop._pyomo_operations import fixed_value
+from ogcore.values._interval_type import Interval
 
 Infeasible: Any = require("pyomo.common.errors", "pyomo").InfeasibleConstraintException
 

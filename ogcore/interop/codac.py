@@ -3,7 +3,7 @@
 from typing import Any
 
 from ogcore._errors import require
-from ogcore.solver._contractor import Contractor
+from ogcore.contractors._contractor import Contractor
 
 codac: Any = require("codac", "codac")
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from ogcore._errors import require
-from ogcore._expr import Expr, postorder
-from ogcore._function import functions_of
-from ogcore._interval_type import Interval
-from ogcore._rounding import default_mode
+from ogcore.expression._expr import Expr, postorder
 from ogcore.interop._pyomo_expressions import Converter, PyomoObject, local_names
 from ogcore.interop._pyomo_tightening import Options, Tightening
 from ogcore.interop._pyomo_variables import Infeasible, Side, Variable, as_bounds
+from ogcore.machine._rounding import default_mode
+from ogcore.model._function import functions_of
+from ogcore.values._interval_type import Interval
 
 __all__ = ["compute_bounds_on_expr", "fbbt"]
 

@@ -1,9 +1,9 @@
 # The type of _ends.h: one half of an interval, or both at once. The rules of _lanes.pxd hold for it too.
 
-from ogcore._lanes cimport ival
+from ogcore.machine._lanes cimport ival
 
 
-cdef extern from "_ends.h" nogil:
+cdef extern from "machine/_ends.h" nogil:
     ctypedef double Ends "og_ends"
     ctypedef unsigned long long EndsIndex "og_ends_bits"
     ctypedef Ends (*EndsKernel "og_ends_kernel")(Ends a, Ends b) noexcept nogil

@@ -4,9 +4,9 @@ import os
 from functools import cache
 from importlib.util import find_spec
 
-from ogcore._rounding import widest_lanes
+from ogcore.machine._rounding import widest_lanes
 
-BATCH_KERNELS = {1: "ogcore._rows", 4: "ogcore._rows_avx2", 8: "ogcore._rows_avx512"}
+BATCH_KERNELS = {1: "ogcore.enclosure._rows", 4: "ogcore.enclosure._rows_avx2", 8: "ogcore.enclosure._rows_avx512"}
 
 
 @cache

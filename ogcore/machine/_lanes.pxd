@@ -4,7 +4,7 @@
 # and their kin. A literal may be an operand of + - *, and needs splat() anywhere else. A branch on any_lane() or
 # all_lanes() may only skip work: no lane's result may depend on another lane, nor on the sign of a zero.
 
-cdef extern from "_lanes.h" nogil:
+cdef extern from "machine/_lanes.h" nogil:
     ctypedef double real "og_real"
     ctypedef int mask "og_mask"
 
@@ -64,3 +64,8 @@ cdef extern from "_lanes.h" nogil:
     ival load_rows "og_load_rows"(const double* source, size_t stride) noexcept
     void store_rows "og_store_rows"(double* target, ival x) noexcept
     void prefetch "og_prefetch"(const void* address) noexcept
+
+
+cdef inline ival* aligned(void* memory) noexcept nogil:
+    """Skips at most 63 bytes."""
+    return <ival*>((<size_t>memory + 63) & ~(<size_t>63))

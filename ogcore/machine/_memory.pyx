@@ -3,7 +3,7 @@
 cimport cython
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
 
-from ogcore._work cimport aligned
+from ogcore.machine._lanes cimport aligned
 
 
 @cython.final

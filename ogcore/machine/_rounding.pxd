@@ -1,6 +1,6 @@
 # Entering and leaving the kernels' rounding mode. _rounding.h has the rules.
 
-cdef extern from "_rounding.h" nogil:
+cdef extern from "machine/_rounding.h" nogil:
     ctypedef struct Mode "og_mode":
         pass
     ctypedef struct QuickMode "og_quick_mode":

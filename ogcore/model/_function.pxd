@@ -1,4 +1,4 @@
-from ogcore._tape cimport Tape
+from ogcore.tape._tape cimport Tape
 
 
 cdef class Function:

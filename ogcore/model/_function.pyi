@@ -1,11 +1,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ogcore._boxes import Bounds
-from ogcore._expr import Expr
-from ogcore._grouping import Grouping
-from ogcore._interval_type import Interval
-from ogcore._range import Range
+from ogcore.enclosure._grouping import Grouping
+from ogcore.enclosure._range import Range
+from ogcore.expression._expr import Expr
+from ogcore.values._boxes import Bounds
+from ogcore.values._interval_type import Interval
 
 class Function:
     def __init__(self, source: Any, variables: Iterable[Any] | None = None) -> None: ...

@@ -2,25 +2,25 @@
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 
-from ogcore._box_input cimport read_box
-from ogcore._interval_type cimport wrap
-from ogcore._lanes cimport ival, neg_lower, pair, pin, upper
-from ogcore._method_codes cimport HORNER, NATURAL, OG
-from ogcore._methods cimport enclose, scratch_size
 from ogcore._og cimport place_grouped
-from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
-from ogcore._sweeps cimport forward, natural
-from ogcore._tape cimport Code
-from ogcore._work cimport Work, aligned, lay_out, weights_of, work_size
+from ogcore.enclosure._method_codes cimport HORNER, NATURAL, OG
+from ogcore.enclosure._methods cimport enclose, scratch_size
+from ogcore.machine._lanes cimport aligned, ival, neg_lower, pair, pin, upper
+from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.tape._sweeps cimport forward, natural
+from ogcore.tape._tape cimport Code
+from ogcore.tape._work cimport Work, lay_out, weights_of, work_size
+from ogcore.values._box_input cimport read_box
+from ogcore.values._interval_type cimport wrap
 
-from ogcore import _batch, _explain, _methods
-from ogcore._boxes import as_box
-from ogcore._given_weights import checked_weights
-from ogcore._grouping import Derivatives
-from ogcore._horner import horner_form
-from ogcore._range import find_range
-from ogcore._sources import resolve
 from ogcore._stored import reduce_function
+from ogcore.enclosure import _batch, _explain, _methods
+from ogcore.enclosure._grouping import Derivatives
+from ogcore.enclosure._range import find_range
+from ogcore.expression._horner import horner_form
+from ogcore.model._given_weights import checked_weights
+from ogcore.model._sources import resolve
+from ogcore.values._boxes import as_box
 
 cdef enum:
     STACK_SLOTS = 1024  # scratch up to this many intervals lives on the stack

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ogcore._boxes import Bounds
-from ogcore._expr import coerce, rational
-from ogcore._graph import constant_value
-from ogcore._grouping import Derivatives, Grouping
-from ogcore._interval_type import Interval
-from ogcore._rounding import default_mode
-from ogcore._sources import name_of, resolve
-from ogcore._tape import Tape
+from ogcore.enclosure._grouping import Derivatives, Grouping
+from ogcore.expression._expr import coerce, rational
+from ogcore.expression._graph import constant_value
+from ogcore.machine._rounding import default_mode
+from ogcore.model._sources import name_of, resolve
+from ogcore.tape._tape import Tape
+from ogcore.values._boxes import Bounds
+from ogcore.values._interval_type import Interval
 
 Shares = tuple[Fraction, Fraction]  # a and b; c is what they leave
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ogcore._expr import Constraint, Expr, coerce, split_names, variable
-from ogcore._walk import variable_names
+from ogcore.expression._expr import Constraint, Expr, coerce, split_names, variable
+from ogcore.expression._walk import variable_names
 from ogcore.formats.formula import Formulas
 from ogcore.formats.source import nearest, quoted
 
@@ -41,7 +41,7 @@ def convert(source: Any) -> Expr | Constraint:
     if isinstance(source, Expr | Constraint):
         return source
     if is_from_sympy(source):
-        from ogcore.interop.sympy import from_sympy
+        from ogcore.formats.sympy import from_sympy
 
         return from_sympy(source)
     if isinstance(source, bool | np.bool_):

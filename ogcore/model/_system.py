@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ogcore import _stored
-from ogcore._boxes import Bounds, as_box
-from ogcore._expr import Constraint, Expr
-from ogcore._function import Function, functions_of
-from ogcore._sources import check_declared, convert, is_from_sympy, names_of, resolve, trace
+from ogcore.expression._expr import Constraint, Expr
 from ogcore.formats.files import File
 from ogcore.formats.formula import Formulas
 from ogcore.formats.minibex import read_model
+from ogcore.model._function import Function, functions_of
+from ogcore.model._sources import check_declared, convert, is_from_sympy, names_of, resolve, trace
+from ogcore.values._boxes import Bounds, as_box
 
 
 class System:

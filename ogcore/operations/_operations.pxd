@@ -1,5 +1,5 @@
-from ogcore._elementary cimport *
-from ogcore._opcodes cimport *
+from ogcore.operations._elementary cimport *
+from ogcore.operations._opcodes cimport *
 
 cdef ival evaluate(int op, ival x, ival y) noexcept nogil
 cdef ival chi(ival test, ival x, ival y) noexcept nogil

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ogcore._boxes import Bounds
+from ogcore.values._boxes import Bounds
 
 # Keywords that keep matplotlib from reading $, _ or \ in a name as markup.
 PLAIN = {"parse_math": False, "usetex": False}

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ogcore._boxes import Bounds
-from ogcore._function import Function
-from ogcore._interval_type import Interval
-from ogcore._plotting import FAR, PLAIN, finite_side, shortened, view_of
+from ogcore.model._function import Function
+from ogcore.plots._axes import FAR, PLAIN, finite_side, shortened, view_of
+from ogcore.values._boxes import Bounds
+from ogcore.values._interval_type import Interval
 
 MOST_SAMPLES = 2000
 SAMPLED, ENCLOSED, GROUPED = "#e69f00", "#8fa6b8", "#0072b2"

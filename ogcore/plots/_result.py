@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ogcore._boxes import Bounds
 from ogcore._errors import require
-from ogcore._plotting import PLAIN, shortened, view_of
-from ogcore._rounding import default_mode
-from ogcore._sources import name_of
+from ogcore.machine._rounding import default_mode
+from ogcore.model._sources import name_of
+from ogcore.plots._axes import PLAIN, shortened, view_of
+from ogcore.values._boxes import Bounds
 
 # From the back to the front: colour, and the marker for a box that is too small to see.
 KINDS = {

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from ogcore._boxes import Bounds
 from ogcore.search.ledger import SameSolution, distinct, in_order
 from ogcore.search.problem import Problem
 from ogcore.search.record import Record
 from ogcore.search.spots import merge_spots
 from ogcore.search.units import Depths, Unit
+from ogcore.values._boxes import Bounds
 
 if TYPE_CHECKING:
-    from ogcore.solver._search import Outcome
+    from ogcore.branching._search import Outcome
 
 Part = TypeVar("Part", Bounds, Depths)
 

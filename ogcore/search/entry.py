@@ -9,9 +9,10 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ogcore._errors import Interrupted
-from ogcore._rounding import default_mode
-from ogcore._system import System
-from ogcore._threads import worker_count
+from ogcore.branching._search import Searcher
+from ogcore.machine._rounding import default_mode
+from ogcore.machine._threads import worker_count
+from ogcore.model._system import System
 from ogcore.search.account import Account
 from ogcore.search.arguments import checked_limits, checked_precision
 from ogcore.search.checkpoint import Checkpoint
@@ -21,7 +22,6 @@ from ogcore.search.problem import Problem
 from ogcore.search.result import Result
 from ogcore.search.signals import SignalGuard
 from ogcore.search.units import Crew, ExecutorError
-from ogcore.solver._search import Searcher
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

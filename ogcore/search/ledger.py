@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ogcore._boxes import Bounds
 from ogcore.search._components import components, hulls
+from ogcore.values._boxes import Bounds
 
 SameSolution = Callable[[Bounds, Bounds], bool]
 

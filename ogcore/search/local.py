@@ -8,12 +8,12 @@ from queue import Empty, SimpleQueue
 from time import perf_counter
 from typing import TYPE_CHECKING
 
-from ogcore._rounding import default_mode
+from ogcore.machine._rounding import default_mode
 from ogcore.search.signals import SignalGuard, on_arrival
 from ogcore.search.units import Crew, Unit
 
 if TYPE_CHECKING:
-    from ogcore.solver._search import Outcome, Searcher
+    from ogcore.branching._search import Outcome, Searcher
 
 SHORTEST = 0.002  # seconds; far above the cost of handing a unit to a thread
 LONGEST = 0.1

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ogcore._boxes import Bounds
-from ogcore._expr import Constraint, postorder
+from ogcore.expression._expr import Constraint, postorder
+from ogcore.values._boxes import Bounds
 
 
 class Problem:

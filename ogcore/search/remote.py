@@ -14,13 +14,13 @@ from queue import Empty, SimpleQueue
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-from ogcore._system import System
-from ogcore._threads import worker_count
+from ogcore.branching._search import Searcher
+from ogcore.machine._threads import worker_count
+from ogcore.model._system import System
 from ogcore.search.units import Crew, ExecutorError, Unit
-from ogcore.solver._search import Searcher
 
 if TYPE_CHECKING:
-    from ogcore.solver._search import Outcome
+    from ogcore.branching._search import Outcome
 
 SHORTEST = 0.02  # seconds; a few round trips on a cluster
 LONGEST = 1.0  # a running task cannot be stopped, so this is also the work that an interruption throws away

@@ -6,10 +6,10 @@ import importlib
 from typing import Any
 
 from ogcore import _stored
-from ogcore._boxes import Bounds
-from ogcore._rounding import default_mode
+from ogcore.machine._rounding import default_mode
 from ogcore.search import files
 from ogcore.search.record import Record, decode, encode
+from ogcore.values._boxes import Bounds
 
 
 class Result:
@@ -93,7 +93,7 @@ class Result:
 
     def plot(self, x: Any = None, y: Any = None, ax: Any = None) -> Any:
         """Draw the boxes, projected on the variables `x` and `y`, with matplotlib. Returns the axes."""
-        return importlib.import_module("ogcore._plot_result").plot_result(self, x, y, ax)
+        return importlib.import_module("ogcore.plots._result").plot_result(self, x, y, ax)
 
     def save(self, path: files.Path) -> None:
         """Write this result, replacing any file there. `solve(..., checkpoint=path)` can go on from it."""

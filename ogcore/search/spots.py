@@ -5,8 +5,8 @@ import sys
 import numpy as np
 from numpy.typing import NDArray
 
-from ogcore._boxes import Bounds
 from ogcore.search._components import components, hulls
+from ogcore.values._boxes import Bounds
 
 Mask = NDArray[np.bool_]
 

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ogcore._boxes import Bounds
+from ogcore.values._boxes import Bounds
 
 if TYPE_CHECKING:
+    from ogcore.branching._search import Outcome, Searcher
     from ogcore.search.result import Result
-    from ogcore.solver._search import Outcome, Searcher
 
 Depths = NDArray[np.int32]
 

@@ -1,7 +1,7 @@
 # The order of Algorithm 3: for each candidate, how much those ahead of it need. Ties go to the earlier one.
 
 from ogcore._interval cimport *
-from ogcore._work cimport Candidate
+from ogcore.tape._work cimport Candidate
 
 
 cdef inline void rank_by_pairs(Candidate* candidates, int count) noexcept nogil:

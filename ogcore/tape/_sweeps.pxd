@@ -1,8 +1,8 @@
 from libc.string cimport memset
 
-from ogcore._operations cimport *
-from ogcore._tape cimport Code, Instruction, Term, slot_of
-from ogcore._terms cimport *
+from ogcore.operations._operations cimport *
+from ogcore.tape._tape cimport Code, Instruction, Term, slot_of
+from ogcore.tape._terms cimport *
 
 cdef ival forward(const Code* code, ival* values, int start) noexcept nogil
 cdef ival between_corners(const Code* code, ival* lowest, ival* highest) noexcept nogil

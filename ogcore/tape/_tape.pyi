@@ -1,4 +1,4 @@
-from ogcore._expr import Expr
+from ogcore.expression._expr import Expr
 
 class Tape:
     def __init__(self, expr: Expr, places: dict[str, int], merged: bool = False) -> None: ...

@@ -7,11 +7,11 @@ the forward sweep gives the very bits of the expression evaluated on Interval ob
 cimport cython
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
 
-from ogcore._graph cimport Graph, Node
 from ogcore._interval cimport entire, is_bounded, is_negative, is_positive, is_subset, lower, upper, zero
-from ogcore._opcodes cimport *
-from ogcore._operations cimport stays_continuous
-from ogcore._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.expression._graph cimport Graph, Node
+from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.operations._opcodes cimport *
+from ogcore.operations._operations cimport stays_continuous
 
 
 cdef void* zeroed(size_t count, size_t size) except NULL:

@@ -1,7 +1,7 @@
 # Reading and writing the slot of a Term.
 
 from ogcore._interval cimport *
-from ogcore._tape cimport Term
+from ogcore.tape._tape cimport Term
 
 
 cdef inline ival signed_slot(const Term* term, const ival* slots) noexcept nogil:

@@ -1,7 +1,7 @@
 # The scratch memory of one enclosure, cut from a block that the caller owns.
 
-from ogcore._lanes cimport ival, pair, real
-from ogcore._tape cimport Code
+from ogcore.machine._lanes cimport ival, pair, real
+from ogcore.tape._tape cimport Code
 
 
 cdef struct Weights:
@@ -37,11 +37,6 @@ cdef inline size_t work_size(const Code* code) noexcept nogil:
     """In bytes; a multiple of sizeof(ival)."""
     cdef size_t grouping = code.leaves * (sizeof(Weights) + sizeof(Candidate))
     return (2 * <size_t>code.slots + grouping // sizeof(ival) + 1) * sizeof(ival)
-
-
-cdef inline ival* aligned(void* memory) noexcept nogil:
-    """Skips at most 63 bytes."""
-    return <ival*>((<size_t>memory + 63) & ~(<size_t>63))
 
 
 cdef inline Work lay_out(const Code* code, ival* memory) noexcept nogil:

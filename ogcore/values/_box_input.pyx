@@ -7,9 +7,9 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from ogcore._interval cimport constant, is_empty
-from ogcore._interval_type cimport Interval
+from ogcore.values._interval_type cimport Interval
 
-from ogcore._boxes import as_box
+from ogcore.values._boxes import as_box
 
 cnp.import_array()
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ogcore._interval_type import Interval, first_invalid
-from ogcore._numbers import quoted
-from ogcore._rounding import default_mode
+from ogcore.machine._rounding import default_mode
+from ogcore.values._interval_type import Interval, first_invalid
+from ogcore.values._numbers import quoted
 
 Bounds = NDArray[np.float64]
 

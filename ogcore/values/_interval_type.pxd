@@ -1,6 +1,6 @@
 cimport cython
 
-from ogcore._lanes cimport ival
+from ogcore.machine._lanes cimport ival
 
 
 @cython.final

@@ -18,9 +18,9 @@ from ogcore._interval cimport (
     absolute, add, constant, div, empty, entire, hull, intersect, is_bounded, is_empty, is_point, is_subset, ival,
     lower, midpoint, mul, neg, pin, point, sub, upper, width,
 )
-from ogcore._opcodes cimport OP_EVEN_POWER, OP_ODD_POWER, OP_POW
-from ogcore._operations cimport evaluate
-from ogcore._rounding cimport Mode, QuickMode, enter_nearest, enter_quick, leave, leave_quick
+from ogcore.machine._rounding cimport Mode, QuickMode, enter_nearest, enter_quick, leave, leave_quick
+from ogcore.operations._opcodes cimport OP_EVEN_POWER, OP_ODD_POWER, OP_POW
+from ogcore.operations._operations cimport evaluate
 
 import operator
 import struct
@@ -30,10 +30,10 @@ from functools import partial
 
 import numpy as np
 
-from ogcore._numbers import enclose_bounds, is_number, parity, read_interval, unrounded_base
-from ogcore._operations import OPCODES
-from ogcore._printing import interval_repr, interval_text
-from ogcore._rounding import default_mode
+from ogcore.machine._rounding import default_mode
+from ogcore.operations._operations import OPCODES
+from ogcore.values._numbers import enclose_bounds, is_number, parity, read_interval, unrounded_base
+from ogcore.values._printing import interval_repr, interval_text
 
 ctypedef ival (*Operation)(ival, ival) noexcept nogil
 

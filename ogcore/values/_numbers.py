@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ogcore._rounding import default_mode
+from ogcore.machine._rounding import default_mode
 
 # A number with no rounding behind it. A float here may be infinite, but is never NaN.
 Exact = int | float | Fraction | Decimal

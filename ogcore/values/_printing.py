@@ -4,7 +4,7 @@ import math
 import re
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from ogcore._rounding import default_mode
+from ogcore.machine._rounding import default_mode
 
 _SPEC = re.compile(
     r"(?P<layout>(?:.?[<>^])?)(?P<sign>[-+ ]?)(?P<width>(?:[1-9]\d*)?)(?:\.(?P<precision>\d+))?(?P<kind>[eEfFgG]?)",

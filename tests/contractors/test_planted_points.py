@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ogcore as og
-from ogcore.solver._relaxation import Relaxation
+from ogcore.contractors._relaxation import Relaxation
 from support.formulas import points_of, random_boxes, random_formula
 from support.mpfr import DOWN, UP
 from support.oracle import value_at

@@ -8,7 +8,7 @@ from math import inf, pi
 import pytest
 
 import ogcore as og
-from ogcore.solver._projections import project
+from ogcore.contractors._projections import project
 from support import itf1788
 from support.formulas import ARITY, ELEMENTARY, Formula, points_of, random_boxes
 from support.mpfr import DOWN, UP, bounds_of

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ogcore as og
-from ogcore.solver._relaxation import Relaxation
+from ogcore.contractors._relaxation import Relaxation
 from support.modes import HOSTILE_MODES, host_mode
 
 EXPONENTS = {

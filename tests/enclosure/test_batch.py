@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import ogcore as og
-from ogcore import _batch
+from ogcore.enclosure import _batch
 from support import digest
 from support.formulas import random_boxes
 from support.modes import current_mode

@@ -9,8 +9,8 @@ import pytest
 
 import ogcore as og
 from ogcore import Interval, _range
-from ogcore._extremum import Extremum
-from ogcore._tape import Tape
+from ogcore.enclosure._extremum import Extremum
+from ogcore.tape._tape import Tape
 from support.formulas import points_of, random_boxes, random_formula
 from support.modes import HOSTILE_MODES, host_mode
 from support.oracle import UNDEFINED, UNKNOWN, meets, value_at

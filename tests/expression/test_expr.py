@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import ogcore as og
-from ogcore._expr import ONE_ARGUMENT, Constraint, as_expr, postorder, rational, render
+from ogcore.expression._expr import ONE_ARGUMENT, Constraint, as_expr, postorder, rational, render
 from support.modes import HOSTILE_MODES, host_mode
 from support.reading import exact_value
 

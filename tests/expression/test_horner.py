@@ -4,7 +4,7 @@ import pytest
 
 import ogcore as og
 from ogcore import Interval
-from ogcore._horner import horner_form
+from ogcore.expression._horner import horner_form
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import gmpy2
 import pytest
 
 import ogcore as og
-from ogcore._expr import ONE_ARGUMENT
+from ogcore.expression._expr import ONE_ARGUMENT
 from support.reading import exact_value, read_text, residuals
 from support.shared import shared_path
 

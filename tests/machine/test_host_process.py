@@ -15,7 +15,7 @@ import pytest
 
 import ogcore as og
 from ogcore import Interval
-from ogcore._boxes import as_box, as_boxes
+from ogcore.values._boxes import as_box, as_boxes
 from support import modes
 from support.modes import HOSTILE_MODES, MODES, current_mode, host_mode
 

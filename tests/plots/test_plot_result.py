@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ogcore as og
-from ogcore._plot_result import KINDS, plot_result
+from ogcore.plots._result import KINDS, plot_result
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
 FigureCanvasAgg = pytest.importorskip("matplotlib.backends.backend_agg").FigureCanvasAgg

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import ogcore as og
-from ogcore._expr import postorder
-from ogcore._rounding import widest_lanes
+from ogcore.expression._expr import postorder
+from ogcore.machine._rounding import widest_lanes
 from support.formulas import operation, points_of, random_boxes, random_formula
 from support.modes import bits
 from support.oracle import UNDEFINED, UNKNOWN, meets, obeys_slopes, value_at

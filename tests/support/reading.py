@@ -6,7 +6,7 @@ import operator
 from fractions import Fraction
 
 import ogcore as og
-from ogcore._expr import postorder
+from ogcore.expression._expr import postorder
 
 EXACT = {
     "add": operator.add,

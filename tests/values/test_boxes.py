@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ogcore import Interval, variables
-from ogcore._boxes import as_box, as_boxes
+from ogcore.values._boxes import as_box, as_boxes
 
 XY = ("x", "y")
 BOX = np.array([[-2.0, 1.0], [3.0, 3.0]])

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 from ogcore import Interval
-from ogcore._interval_type import apply
+from ogcore.values._interval_type import apply
 from support.modes import bits
 
 INF = math.inf

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from ogcore import Interval
-from ogcore._numbers import parity, read_bound
+from ogcore.values._numbers import parity, read_bound
 
 INF = math.inf
 LARGEST = sys.float_info.max

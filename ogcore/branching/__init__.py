@@ -1,0 +1,1 @@
+"""The compiled searches: splitting boxes, and proving what they hold."""

@@ -1,0 +1,1 @@
+"""Formulas and constraints as graphs, and the functions that build them."""

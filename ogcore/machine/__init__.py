@@ -1,0 +1,1 @@
+"""The processor and the process: rounding mode, lanes, memory, clock and threads."""

@@ -1,0 +1,1 @@
+"""Functions and systems, from whatever describes them."""

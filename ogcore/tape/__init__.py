@@ -1,0 +1,1 @@
+"""Expressions compiled to instructions, and the sweeps over them."""

@@ -1,0 +1,1 @@
+"""Intervals, arrays of them, numbers and boxes as Python objects."""
