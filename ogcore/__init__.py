@@ -2,7 +2,9 @@
 
 from ogcore import _compiled  # noqa: F401  (first, to explain an import of uncompiled sources)
 from ogcore._errors import Interrupted, ParseError
+from ogcore._former_paths import keep_resolving as _keep_resolving
 from ogcore._include import get_include
+from ogcore.contractors import _pickles  # noqa: F401  (it registers the stored forms)
 from ogcore.contractors._acid import ACID
 from ogcore.contractors._box_consistency import BoxConsistency
 from ogcore.contractors._contractor import Contractor
@@ -13,32 +15,10 @@ from ogcore.contractors._three_bcid import ThreeBCID
 from ogcore.enclosure._grouping import Grouping, occurrence_grouping
 from ogcore.enclosure._methods import METHODS
 from ogcore.enclosure._range import Range
-from ogcore.expression._expr import Expr, variables
-from ogcore.expression._math import (
-    acos,
-    acosh,
-    asin,
-    asinh,
-    atan,
-    atan2,
-    atanh,
-    ceil,
-    chi,
-    cos,
-    cosh,
-    exp,
-    floor,
-    log,
-    maximum,
-    minimum,
-    pi,
-    sign,
-    sin,
-    sinh,
-    sqrt,
-    tan,
-    tanh,
-)
+from ogcore.expression import _math
+from ogcore.expression._expr import Constraint, Expr, variables
+from ogcore.expression._math import *  # noqa: F403
+from ogcore.machine._publishing import publish as _publish
 from ogcore.model._function import Function
 from ogcore.model._system import System, read
 from ogcore.search import ExecutorError, Result, solve
@@ -47,6 +27,7 @@ from ogcore.values._interval_type import Interval
 __all__ = [
     "ACID",
     "BoxConsistency",
+    "Constraint",
     "Contractor",
     "ExecutorError",
     "Expr",
@@ -63,32 +44,14 @@ __all__ = [
     "Result",
     "System",
     "ThreeBCID",
-    "acos",
-    "acosh",
-    "asin",
-    "asinh",
-    "atan",
-    "atan2",
-    "atanh",
-    "ceil",
-    "chi",
-    "cos",
-    "cosh",
-    "exp",
-    "floor",
     "get_include",
-    "log",
-    "maximum",
-    "minimum",
     "occurrence_grouping",
-    "pi",
     "read",
-    "sign",
-    "sin",
-    "sinh",
     "solve",
-    "sqrt",
-    "tan",
-    "tanh",
     "variables",
 ]
+__all__ += _math.__all__
+
+for _name in __all__:
+    _publish(globals()[_name])
+_keep_resolving()

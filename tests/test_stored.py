@@ -13,6 +13,8 @@ import pytest
 import ogcore as og
 from ogcore import _stored
 from ogcore.expression._expr import as_expr, postorder
+from ogcore.expression._pickles import decode_expressions, encode_expressions
+from ogcore.model._pickles import encode_system, fingerprint
 from support.modes import HOSTILE_MODES, bits, host_mode
 from support.reading import read_text
 
@@ -70,7 +72,7 @@ def test_depth_sharing_and_size():
         chain = chain + y
     huge = 7**20_000
     roots = [doubling, chain, doubling.args[0], x**huge, as_expr(huge)]
-    back = _stored.decode_expressions(json.loads(json.dumps(_stored.encode_expressions(roots))))
+    back = decode_expressions(json.loads(json.dumps(encode_expressions(roots))))
     assert (len(postorder(back[0])), len(postorder(back[1]))) == (201, 10_002)
     assert back[2] is back[0].args[0] and back[3].value == back[4].known == huge
     assert str(pickle.loads(pickle.dumps(chain))) == str(chain)
@@ -78,9 +80,9 @@ def test_depth_sharing_and_size():
 
 def test_fingerprint():
     box = {"x": (0, 1), "y": (0, 2)}
-    first = _stored.fingerprint(og.System(["x*x + 2 = y"], box))
+    first = fingerprint(og.System(["x*x + 2 = y"], box))
     same = [og.System(x * x + 2 == y, box), read_text("variables x in [0,1], y in [0,2]; constraints x*x+2=y end")]
-    assert {_stored.fingerprint(system) for system in same} == {first}
+    assert {fingerprint(system) for system in same} == {first}
     others = [
         og.System(["x*x + 2 <= y"], box),
         og.System(["x*x + 2.000000000000000000001 = y"], box),
@@ -88,7 +90,7 @@ def test_fingerprint():
         og.System(["x*x + 2 = y"], box, variables="y x"),
         og.System(["x*x + 2 = y"], box, objective="x"),
     ]
-    assert len({first, *map(_stored.fingerprint, others)}) == 6
+    assert len({first, *map(fingerprint, others)}) == 6
 
 
 def test_any_damage_is_refused():
@@ -133,7 +135,7 @@ def test_newer_and_foreign_data_is_refused():
     ids=str,
 )
 def test_a_right_checksum_does_not_excuse_a_wrong_payload(change):
-    payload = _stored.encode_system(og.System("x", {"x": (0, 1)}))
+    payload = encode_system(og.System("x", {"x": (0, 1)}))
     assert _stored.restore(_stored.seal("system", payload)).variables == ("x",)
     with pytest.raises(ValueError, match="damaged"):
         _stored.restore(_stored.seal("system", {**payload, **change}))

@@ -15,9 +15,9 @@ import atheris
 
 with atheris.instrument_imports(include=["ogcore"]):
     from ogcore._errors import ParseError
-    from ogcore._stored import fingerprint
     from ogcore.formats import limits
     from ogcore.model._function import Function
+    from ogcore.model._pickles import fingerprint
     from ogcore.model._system import System, read
 
 WORDS = """constants variables function return minimize constraints for end in pi oo sum integer diff inf mid sup chi

@@ -12,6 +12,8 @@ from ogcore.values._box_input cimport read_box
 
 import numbers
 
+from ogcore import _stored
+
 cnp.import_array()
 
 
@@ -80,9 +82,7 @@ cdef class Contractor:
         return dict(ready(self).options)
 
     def __reduce__(self):
-        from ogcore.contractors._pickles import reduce_contractor  # it knows every subclass, and they import this module
-
-        return reduce_contractor(self)
+        return _stored.reduce("contractor", self)
 
 
 cdef Contractor ready(contractor):

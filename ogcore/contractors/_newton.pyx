@@ -1,6 +1,8 @@
 """Interval Newton, as a contractor."""
 
-from ogcore.contractors._linear_system cimport is_nearly_identity, lay_out_linear, linear_size, linearise, remainder_of_row
+from ogcore.contractors._linear_system cimport (
+    is_nearly_identity, lay_out_linear, linear_size, linearise, remainder_of_row,
+)
 from ogcore.contractors._projections cimport divide_within
 from ogcore.contractors._sides cimport *
 

@@ -10,7 +10,7 @@ from ogcore.contractors._hc4 import HC4
 from ogcore.contractors._mohc import Mohc
 from ogcore.contractors._newton import Newton
 from ogcore.contractors._three_bcid import ThreeBCID
-from ogcore.model._system import decode_system
+from ogcore.model._pickles import decode_system, encode_system
 
 # Stored pickles use these names.
 CLASSES: dict[str, Any] = {
@@ -23,7 +23,7 @@ CLASSES: dict[str, Any] = {
 }
 
 
-def reduce_contractor(contractor: Contractor) -> _stored.Reduced:
+def encode_contractor(contractor: Contractor) -> dict[str, Any]:
     layers = []
     layer: Contractor | None = contractor
     while layer is not None:
@@ -32,7 +32,7 @@ def reduce_contractor(contractor: Contractor) -> _stored.Reduced:
             raise TypeError(f"cannot pickle a {name}: only ogcore's own contractors have a stored form")
         layer = options.pop("inner", None)
         layers.append([name, {key: _exact(value) for key, value in options.items()}])
-    return _stored.reduce("contractor", {"system": _stored.encode_system(contractor.system), "layers": layers[::-1]})
+    return {"system": encode_system(contractor.system), "layers": layers[::-1]}
 
 
 def decode_contractor(data: Any) -> Contractor:
@@ -50,3 +50,6 @@ def _exact(value: Any) -> Any:
 
 def _restored(value: Any) -> Any:
     return float.fromhex(value["float"]) if isinstance(value, dict) else value
+
+
+_stored.register("contractor", encode_contractor, decode_contractor)

@@ -18,6 +18,7 @@ from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
+from ogcore import _stored
 from ogcore.expression._graph import constant_value
 from ogcore.expression._render import PI, render
 from ogcore.expression._walk import postorder
@@ -142,9 +143,7 @@ class Expr:
         return render(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from ogcore._stored import reduce_expr  # which builds on this module
-
-        return reduce_expr(self)
+        return _stored.reduce("expr", self)
 
     def __copy__(self) -> Expr:
         return self
@@ -166,6 +165,7 @@ class Expr:
 class Constraint:
     """`expr` compared with 0 by `relation`, one of "==", "<=", "<", ">=", ">"; or "integer", if it must be one."""
 
+    __module__ = "ogcore"
     __slots__ = ("expr", "relation")
 
     def __init__(self, expr: Expr, relation: str) -> None:
@@ -184,9 +184,7 @@ class Constraint:
         raise TypeError("a constraint is not a number")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from ogcore._stored import reduce_constraint  # which builds on this module
-
-        return reduce_constraint(self)
+        return _stored.reduce("constraint", self)
 
     def __repr__(self) -> str:
         body, where, definitions = render(self.expr).partition(" where ")
@@ -205,6 +203,9 @@ def variables(names: str | Iterable[str]) -> Any:
         raise ValueError('no variable is named: write, for example, variables("x y")')
     made = tuple(map(variable, listed))
     return made[0] if isinstance(names, str) and len(made) == 1 else made
+
+
+variables.__module__ = "ogcore"
 
 
 def split_names(text: str) -> list[str]:

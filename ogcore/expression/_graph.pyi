@@ -1,4 +1,4 @@
-from ogcore.expression._expr import Expr
+from ogcore.expression._walk import Node
 from ogcore.values._interval_type import Interval
 
-def constant_value(expr: Expr) -> tuple[Interval, bool]: ...
+def constant_value(expr: Node) -> tuple[Interval, bool]: ...

@@ -7,14 +7,10 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from itertools import count
-from typing import TYPE_CHECKING
 
-from ogcore.expression._walk import postorder
+from ogcore.expression._walk import Node, postorder
 from ogcore.machine._rounding import default_mode
 from ogcore.values._interval_type import Interval
-
-if TYPE_CHECKING:
-    from ogcore.expression._expr import Expr
 
 # As text: Python would read a float literal in whatever rounding mode the importer is in.
 PI = Interval("0x1.921fb54442d18p+1", "0x1.921fb54442d19p+1")
@@ -31,7 +27,7 @@ INFIX = {
 }
 
 
-def render(expr: Expr, leaf: Callable[[str, int], str] | None = None) -> str:
+def render(expr: Node, leaf: Callable[[str, int], str] | None = None) -> str:
     """The text of `expr`. A compound node used twice is named, as in `t1*t1 where t1 = x + 1`.
 
     `leaf(name, k)` gives the text, with its own brackets, for occurrence k (from 0) of a variable. Occurrences are
@@ -41,7 +37,7 @@ def render(expr: Expr, leaf: Callable[[str, int], str] | None = None) -> str:
     definitions: dict[int, list[str]] = {}
     occurrences: Counter[str] = Counter()
     outputs: list[list[str]] = [[]]
-    stack: list[str | tuple[Expr, int] | None] = [(expr, SUM)]
+    stack: list[str | tuple[Node, int] | None] = [(expr, SUM)]
     while stack:
         item = stack.pop()
         if item is None:  # the end of a definition
@@ -69,7 +65,7 @@ def render(expr: Expr, leaf: Callable[[str, int], str] | None = None) -> str:
     return text
 
 
-def _label_shared_nodes(expr: Expr) -> dict[int, str]:
+def _label_shared_nodes(expr: Node) -> dict[int, str]:
     """A fresh name for each compound node with several uses, by its id, inner ones first."""
     nodes = postorder(expr)
     uses = Counter(id(operand) for node in nodes for operand in node.args if operand.args)
@@ -78,7 +74,7 @@ def _label_shared_nodes(expr: Expr) -> dict[int, str]:
     return {id(node): next(fresh) for node in nodes if uses[id(node)] > 1}
 
 
-def _pieces(node: Expr) -> tuple[list[str | tuple[Expr, int]], int]:
+def _pieces(node: Node) -> tuple[list[str | tuple[Node, int]], int]:
     """One level of a node's text, with each operand beside what its place demands; and how tightly it holds."""
     if node.op in INFIX:
         symbol, tightness, left, right = INFIX[node.op]
@@ -91,14 +87,14 @@ def _pieces(node: Expr) -> tuple[list[str | tuple[Expr, int]], int]:
     if node.op == "integer_power":
         exponent = Decimal(node.value)  # str() refuses an int of more than 4,300 digits
         return [(node.args[0], ATOM), f"^({exponent})" if node.value < 0 else f"^{exponent}"], POWER
-    pieces: list[str | tuple[Expr, int]] = [node.op + "("]
+    pieces: list[str | tuple[Node, int]] = [node.op + "("]
     for operand in node.args:
         pieces += [(operand, SUM), ", "]
     pieces[-1] = ")"
     return pieces, ATOM
 
 
-def _constant_text(node: Expr) -> str:
+def _constant_text(node: Node) -> str:
     if isinstance(node.known, float):
         with default_mode():
             return repr(node.known).removesuffix(".0")

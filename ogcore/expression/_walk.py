@@ -3,19 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ogcore.expression._expr import Expr
+from typing import Any, Protocol, TypeVar
 
 
-def postorder(*roots: Expr) -> list[Expr]:
+class Node(Protocol):
+    """What walks and rendering need of an Expr, which builds on them."""
+
+    op: str
+    args: tuple[Any, ...]
+    value: Any
+    known: Any
+
+
+N = TypeVar("N", bound=Node)
+
+
+def postorder(*roots: N) -> list[N]:
     """Every distinct node object once, operands before their users, from left to right."""
-    order: list[Expr] = []
+    order: list[N] = []
     seen: set[int] = set()
-    waiting: list[Expr] = []
+    waiting: list[N] = []
     # None stands below the operands of a waiting node, and comes up when they are all done.
-    stack: list[Expr | None] = list(reversed(roots))
+    stack: list[N | None] = list(reversed(roots))
     while stack:
         node = stack.pop()
         if node is None:
@@ -31,7 +40,7 @@ def postorder(*roots: Expr) -> list[Expr]:
     return order
 
 
-def variable_names(roots: Iterable[Expr]) -> set[str]:
+def variable_names(roots: Iterable[Node]) -> set[str]:
     """The names of the variables that occur in any of the expressions."""
     names: set[str] = set()
     seen: set[int] = set()

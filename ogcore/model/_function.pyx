@@ -13,7 +13,7 @@ from ogcore.tape._work cimport Work, lay_out, weights_of, work_size
 from ogcore.values._box_input cimport read_box
 from ogcore.values._interval_type cimport wrap
 
-from ogcore._stored import reduce_function
+from ogcore import _stored
 from ogcore.enclosure import _batch, _explain, _methods
 from ogcore.enclosure._grouping import Derivatives
 from ogcore.enclosure._range import find_range
@@ -207,7 +207,7 @@ cdef class Function:
 
     def __reduce__(self):
         self.compiled()
-        return reduce_function(self)
+        return _stored.reduce("function", self)
 
     def __copy__(self):
         return self

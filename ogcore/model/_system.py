@@ -87,7 +87,7 @@ class System:
         return None if self._objective_expr is None else functions_of([self._objective_expr], self._variables)[0]
 
     def __reduce__(self) -> _stored.Reduced:
-        return _stored.reduce("system", _stored.encode_system(self))
+        return _stored.reduce("system", self)
 
     def __repr__(self) -> str:
         m, n = len(self._constraints), len(self._variables)
@@ -112,21 +112,6 @@ def assemble(names: Sequence[str], bounds: Bounds, constraints: Iterable[Constra
     system = System.__new__(System)
     system._fill(names, bounds, constraints, objective)
     return system
-
-
-def decode_system(data: Any) -> System:
-    """The inverse of `_stored.encode_system`."""
-    names, relations, roots = names_of(data["variables"]), data["relations"], _stored.decode_expressions(data)
-    if not names or len(roots) - len(relations) not in (0, 1):
-        raise ValueError("its parts do not fit together")
-    check_declared(roots, names)
-    objective = roots.pop() if len(roots) > len(relations) else None
-    bounds = _stored.decode_bounds(data["box"], (len(names), 2))
-    return assemble(names, bounds, map(Constraint, roots, relations), objective)
-
-
-def decode_function(data: Any) -> Function:
-    return Function(_stored.decode_expr(data), data["variables"])
 
 
 def _constraints_from(sources: Any, names: tuple[str, ...]) -> list[Constraint]:

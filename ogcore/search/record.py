@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ogcore._stored import decode_bounds, encode_bounds
 from ogcore.search.problem import Problem
 from ogcore.search.units import Depths
 from ogcore.values._boxes import Bounds
+from ogcore.values._pickles import decode_bounds, encode_bounds
 
 REASONS = ("complete", "timeout", "max_solutions", "max_boxes", "interrupted", "error", "running")
 KINDS = ("solutions", "inner", "undecided", "pending")

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import importlib
 from typing import Any
 
 from ogcore import _stored
 from ogcore.machine._rounding import default_mode
+from ogcore.plots._result import plot_result
 from ogcore.search import files
 from ogcore.search.record import Record, decode, encode
 from ogcore.values._boxes import Bounds
@@ -93,7 +93,7 @@ class Result:
 
     def plot(self, x: Any = None, y: Any = None, ax: Any = None) -> Any:
         """Draw the boxes, projected on the variables `x` and `y`, with matplotlib. Returns the axes."""
-        return importlib.import_module("ogcore.plots._result").plot_result(self, x, y, ax)
+        return plot_result(self, x, y, ax)
 
     def save(self, path: files.Path) -> None:
         """Write this result, replacing any file there. `solve(..., checkpoint=path)` can go on from it."""
@@ -108,7 +108,7 @@ class Result:
 
     def __reduce__(self) -> _stored.Reduced:
         with default_mode():
-            return _stored.reduce("result", encode(self._record))
+            return _stored.reduce("result", self)
 
     def __repr__(self) -> str:
         others = {"inner": self.inner, "undecided": self.undecided, "pending": self.pending}
@@ -123,3 +123,6 @@ class Result:
 def decode_result(data: Any) -> Result:
     with default_mode():
         return Result(decode(data))
+
+
+_stored.register("result", lambda result: encode(result._record), decode_result)

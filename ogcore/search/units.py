@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,6 @@ from ogcore.values._boxes import Bounds
 
 if TYPE_CHECKING:
     from ogcore.branching._search import Outcome, Searcher
-    from ogcore.search.result import Result
 
 Depths = NDArray[np.int32]
 
@@ -23,7 +22,7 @@ class ExecutorError(RuntimeError):
 
     __module__ = "ogcore"
 
-    result: Result
+    result: Any
 
 
 @dataclass(eq=False, slots=True)

@@ -231,6 +231,7 @@ def first_invalid(bounds):
     return i if i < count else -1
 
 
+@cython.binding(True)
 def _unpickle(version, data=None, checksum=None, *_later_fields):
     if type(version) is int and version > PICKLE_VERSION:
         raise ValueError(f"this Interval was stored in format {version}, by a newer ogcore")
@@ -239,6 +240,9 @@ def _unpickle(version, data=None, checksum=None, *_later_fields):
         raise ValueError("this stored Interval is damaged")
     lo, hi = struct.unpack("<dd", data)
     return wrap(empty()) if lo != lo and hi != hi else from_bounds(lo, hi)
+
+
+_unpickle.__module__ = "ogcore._interval_type"  # the name that pickles use, in every release
 
 
 # Operations, each in the kernels' mode.

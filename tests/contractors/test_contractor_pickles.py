@@ -12,6 +12,7 @@ import pytest
 
 import ogcore as og
 from ogcore import _stored
+from ogcore.model._pickles import encode_system
 from support.modes import HOSTILE_MODES, host_mode
 
 DATA = Path(__file__).parents[1] / "data"
@@ -115,7 +116,7 @@ def test_damaged_and_newer_data_is_refused(contractor):
     ids=lambda layers: str(layers)[:50],
 )
 def test_a_right_checksum_does_not_excuse_a_wrong_payload(layers):
-    payload = {"system": _stored.encode_system(SYSTEM), "layers": [["HC4", {}]]}
+    payload = {"system": encode_system(SYSTEM), "layers": [["HC4", {}]]}
     assert isinstance(_stored.restore(_stored.seal("contractor", payload)), og.HC4)
     with pytest.raises(ValueError, match="damaged"):
         _stored.restore(_stored.seal("contractor", {**payload, "layers": layers}))
