@@ -10,6 +10,8 @@ from contextlib import suppress
 from enum import IntEnum
 from typing import Any
 
+from ogcore.values._printing import bound_text
+
 
 class Status(IntEnum):
     DONE = 0
@@ -55,6 +57,14 @@ def print_columns(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def inward_text(lo: float, hi: float) -> str:
+    """An inner interval stays true only if its bounds are rounded inward, and a point only with all its digits."""
+    if math.isnan(lo):
+        return "[empty]"
+    digits = 800 if lo == hi else None
+    return f"[{bound_text(lo, True, digits)}, {bound_text(hi, False, digits)}]"
 
 
 def print_json(document: Any) -> None:

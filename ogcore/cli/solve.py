@@ -48,14 +48,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> Status:
-    system = _read_system(_take_short_options(options))
+    system = _read_system(take_short_options(options))
     names = ("strategy", "precision", "timeout", "max_solutions", "max_boxes", "workers", "checkpoint")
     settings = {name: getattr(options, name) for name in names if getattr(options, name) is not None}
     settings.setdefault("max_boxes", default_max_boxes(len(system.variables)))  # the summary says if it is reached
     figure = None if options.plot is None else figure_for(options.plot)
     with ExitStack() as stack:
         if options.scheduler is not None:
-            settings["executor"] = stack.enter_context(_cluster(options.scheduler))
+            settings["executor"] = stack.enter_context(cluster(options.scheduler))
         result, status = _solve(system, settings)
         if options.json:
             print_json(as_json(result))
@@ -68,7 +68,7 @@ def run(options: argparse.Namespace) -> Status:
 
 
 def _solve(system: System, settings: dict[str, Any]) -> tuple[Result, Status]:
-    with _sigterm_as_interrupt() as received:
+    with sigterm_as_interrupt() as received:
         try:
             result = solve(system, progress=sys.stderr is not None and sys.stderr.isatty(), **settings)
         except Interrupted as interruption:
@@ -80,7 +80,7 @@ def _solve(system: System, settings: dict[str, Any]) -> tuple[Result, Status]:
     return result, Status.DONE if result.complete else Status.STOPPED_BY_LIMIT
 
 
-def _take_short_options(options: argparse.Namespace) -> list[str]:
+def take_short_options(options: argparse.Namespace) -> list[str]:
     """Read -e and -t, and give the operands that remain. argparse would take "-exp(x)=1" for one of them."""
     operands = []
     words = iter(options.operands)
@@ -108,7 +108,7 @@ def _read_system(operands: Sequence[str]) -> System:
         sources.remove(paths[0])
         if extra := [source for source in sources if not re.fullmatch(r"[\w(), ]+=[^=]+", source)]:
             raise ValueError(f"{quoted(extra[0])} is not an interval such as x=0:1. Give one file, or equations")
-        return _read_file(paths[0], read_sides(operand for operand in operands if operand != paths[0]))
+        return read_file(paths[0], read_sides(operand for operand in operands if operand != paths[0]))
     if not sides:
         if len(sources) == 1 and re.fullmatch(r"[\w./\\ -]+", sources[0]):
             raise ValueError(f"{escaped(sources[0][:300])}: No such file. An equation needs intervals, as in x=0:1")
@@ -116,7 +116,7 @@ def _read_system(operands: Sequence[str]) -> System:
     return System(sources, sides)
 
 
-def _read_file(path: str, sides: dict[str, Any]) -> System:
+def read_file(path: str, sides: dict[str, Any]) -> System:
     system = read(path)
     if not sides:
         return system
@@ -126,7 +126,7 @@ def _read_file(path: str, sides: dict[str, Any]) -> System:
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[Any]:
+def cluster(address: str) -> Iterator[Any]:
     distributed = require("distributed", "dask")
     if not address.strip():  # Dask would start a cluster of its own
         raise ValueError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
@@ -142,7 +142,7 @@ def _cluster(address: str) -> Iterator[Any]:
 
 
 @contextmanager
-def _sigterm_as_interrupt() -> Iterator[list[int]]:
+def sigterm_as_interrupt() -> Iterator[list[int]]:
     """Inside, SIGTERM acts as Ctrl-C does, and is noted in the list."""
     received: list[int] = []
 

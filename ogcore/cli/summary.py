@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ogcore import Result
-from ogcore.cli.output import json_box
+from ogcore.cli.output import inward_text, json_box
 from ogcore.values._boxes import Bounds
 from ogcore.values._printing import interval_text
 
@@ -68,7 +68,8 @@ def _json_boxes(boxes: Bounds) -> list[Any]:
 def _print_boxes(kind: str, boxes: Bounds, variables: tuple[str, ...]) -> None:
     """A box takes one line if all of them fit, and otherwise one for each variable."""
     width = max(map(len, variables))
-    texts = [[interval_text(lo, hi) for lo, hi in box] for box in boxes.tolist()]
+    text = inward_text if kind == "inner" else interval_text
+    texts = [[text(lo, hi) for lo, hi in box] for box in boxes.tolist()]
     lines = [
         f"{kind} {number}: " + ", ".join(f"{name} in {side}" for name, side in zip(variables, sides, strict=True))
         for number, sides in enumerate(texts, 1)

@@ -9,7 +9,7 @@ from ogcore.contractors._context cimport Context
 from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor, ready
 from ogcore.contractors._sides cimport *
 from ogcore.machine._memory cimport allocate
-from ogcore.machine._rounding cimport Mode, enter_upward, leave
+from ogcore.machine._rounding cimport Mode, enter_nearest, enter_upward, leave
 from ogcore.values._box_input cimport read_box
 
 cnp.import_array()
@@ -49,13 +49,32 @@ cdef class Callback(Contractor):
         cdef int i
         if context.expired:
             return True
-        leave(context.caller)
+        if context.caller == NULL:
+            enter_nearest(&discarded)
+        else:
+            leave(context.caller)
         cdef bint possible = self.ask(box, answer, context)
         enter_upward(&discarded)
         context.work += 100_000  # it may have taken any time, so the clock is due
         for i in range(self.problem.variables if context.error == NULL else 0):
             possible = possible and shrink(&box[i], answer[i])
         return possible
+
+
+def as_step(system, step):
+    """The compiled form of a step of a strategy: a contractor, a callable, or an object with a method `contract`."""
+    if isinstance(step, type):
+        raise TypeError(f"a strategy takes contractors, not their classes: write {step.__name__}(system)")
+    # Compiled code calls `run`, and would pass by a `contract` that a Python subclass has put in its place.
+    if isinstance(step, Contractor):
+        if type(step).contract is Contractor.contract and "contract" not in getattr(step, "__dict__", ()):
+            return step
+        if (<Contractor>step).problem is not None:  # so that it is checked to have the same variables
+            system = (<Contractor>step).problem
+    function = getattr(step, "contract", step)
+    if not callable(function):
+        raise TypeError(f"a strategy takes contractors and callables, not {type(function).__name__}")
+    return Callback(system, function)
 
 
 cdef class Sequence(Contractor):
@@ -74,14 +93,7 @@ cdef class Sequence(Contractor):
         self.steps = <PyObject**>allocate(self.keep, len(self.options["steps"]), sizeof(PyObject*))
         self.offsets = <size_t*>allocate(self.keep, len(self.options["steps"]), sizeof(size_t))
         for step in self.options["steps"]:
-            if isinstance(step, type):
-                raise TypeError(f"a strategy takes contractors, not their classes: write {step.__name__}(system)")
-            if not isinstance(step, Contractor):
-                step = getattr(step, "contract", step)
-                if not callable(step):
-                    raise TypeError(f"a strategy takes contractors and callables, not {type(step).__name__}")
-                step = Callback(self.problem, step)
-            contractor = ready(step)
+            contractor = ready(as_step(self.problem, step))
             if contractor.problem.system.variables != self.problem.system.variables:
                 raise ValueError(f"{type(step).__name__} in the strategy was made for a system of other variables")
             self.keep.append(contractor)

@@ -2,6 +2,7 @@
 
 import math
 import operator
+import os
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -13,29 +14,51 @@ FEWEST_BOXES = 1000
 LARGEST_COUNT = 2**31 - 1  # what compiled code can take on any platform
 
 
+class _Default(int):
+    """A number that the caller did not choose."""
+
+
+ONE_WORKER = _Default(1)
+
+
+def check_types(executor: object, progress: object, checkpoint: object) -> None:
+    if hasattr(executor, "get_executor"):
+        raise TypeError("executor must be a concurrent.futures.Executor: pass the client's get_executor()")
+    if executor is not None and (isinstance(executor, type) or not callable(getattr(executor, "submit", None))):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
+    if progress not in (True, False):
+        raise TypeError(f"progress must be True or False, not {type(progress).__name__}")
+    if checkpoint is not None and not isinstance(checkpoint, str | bytes | os.PathLike):
+        raise TypeError(f"checkpoint must be a path, not {type(checkpoint).__name__}")
+
+
+def checked_timeout(timeout: Any) -> float:
+    seconds = math.inf if timeout is None else real_number("timeout", timeout)
+    if not seconds >= 0:
+        raise ValueError(f"timeout must be at least 0 seconds, not {seconds}")
+    return seconds
+
+
 def default_max_boxes(variable_count: int) -> int:
     return max(STORED_INTERVALS // variable_count, FEWEST_BOXES)
 
 
 def checked_precision(precision: Any) -> float:
-    value = _real("precision", precision)
+    value = real_number("precision", precision)
     if not 0 < value < math.inf:
         raise ValueError(f"precision must be positive and finite, not {value}")
     return value
 
 
 def checked_limits(timeout: Any, max_solutions: Any, max_boxes: Any, variable_count: int) -> Limits:
-    seconds = math.inf if timeout is None else _real("timeout", timeout)
-    if not seconds >= 0:
-        raise ValueError(f"timeout must be at least 0 seconds, not {seconds}")
     return Limits(
-        seconds,
-        None if max_solutions is None else _count("max_solutions", max_solutions),
-        default_max_boxes(variable_count) if max_boxes is None else _count("max_boxes", max_boxes),
+        checked_timeout(timeout),
+        None if max_solutions is None else count_of("max_solutions", max_solutions),
+        default_max_boxes(variable_count) if max_boxes is None else count_of("max_boxes", max_boxes),
     )
 
 
-def _real(name: str, value: Any) -> float:
+def real_number(name: str, value: Any) -> float:
     if type(value) is float:
         return value
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
@@ -46,7 +69,7 @@ def _real(name: str, value: Any) -> float:
         return -math.inf if value < 0 else math.inf
 
 
-def _count(name: str, value: Any) -> int:
+def count_of(name: str, value: Any) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
     if operator.index(value) < 1:

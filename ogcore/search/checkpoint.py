@@ -3,11 +3,10 @@
 import errno
 import os
 import warnings
+from collections.abc import Callable
+from typing import Any
 
 from ogcore.search import files
-from ogcore.search.account import Account
-from ogcore.search.problem import Problem
-from ogcore.search.record import Record
 
 # The wait between writes is the time searched so far, within these bounds: a run that is killed early has still saved
 # half of its work.
@@ -18,15 +17,26 @@ LARGEST_SHARE = 0.02  # of the time, for writing, as far as the longest wait all
 
 
 class Checkpoint:
-    """`earlier` is what the file held, if there was one. A file that does not fit the problem raises ValueError."""
+    """`earlier` is what the file held, if there was one. A file that does not fit the problem raises ValueError.
 
-    def __init__(self, path: files.Path, problem: Problem) -> None:
+    Any kind of search may keep one. Its records have a `problem` with `difference`, and its account has `elapsed`
+    and `record`. `read` and `write` default to those of `solve`.
+    """
+
+    def __init__(
+        self,
+        path: files.Path,
+        problem: Any,
+        read: Callable[[str], Any] | None = None,
+        write: Callable[[str, Any], None] | None = None,
+    ) -> None:
+        self._writer = write or files.write
         name = os.fsdecode(path)
         self._path = os.path.join(os.getcwd(), name)  # a callback may change the working directory
         self._failing = False
-        self.earlier: Record | None = None
+        self.earlier: Any = None
         try:
-            self.earlier = files.read(name)
+            self.earlier = (read or files.read)(name)
         except FileNotFoundError:
             if not os.path.isdir(os.path.dirname(os.path.realpath(name))) or not os.path.basename(name):
                 raise FileNotFoundError(errno.ENOENT, "the checkpoint's folder does not exist", name) from None
@@ -41,31 +51,34 @@ class Checkpoint:
         if self.earlier is None:
             self._due = 0.0
 
-    def observe(self, account: Account) -> None:
+    def observe(self, account: Any) -> None:
         if account.elapsed >= self._due:
             began = account.elapsed
             self._write(account.record("running"), "The search goes on, and will try again")
             cost = account.elapsed - began if began >= SHORTEST_WAIT else 0.0
             self._due = account.elapsed + min(max(began, SHORTEST_WAIT, cost / LARGEST_SHARE), LONGEST_WAIT)
 
-    def finish(self, account: Account, answer: Record) -> None:
+    def finish(self, account: Any, answer: Any) -> None:
         """A lower `max_solutions` trims the answer, but takes no certificate out of the file."""
         if self.earlier is not None:
             if self.earlier.reason == "complete":
                 return
             if len(self.earlier.solutions) > len(answer.solutions):
                 answer = account.record(answer.reason)
-        self._failing = False
-        self._write(answer, "The result is whole, but it is not saved")
+        self.write_last(answer)
 
-    def _write(self, record: Record, outlook: str) -> None:
+    def write_last(self, answer: Any) -> None:
+        self._failing = False
+        self._write(answer, "The result is whole, but it is not saved", stacklevel=6)
+
+    def _write(self, record: Any, outlook: str, stacklevel: int = 4) -> None:
         try:
-            files.write(self._path, record)
+            self._writer(self._path, record)
         except (OSError, ValueError) as error:
             if not self._failing:
                 cause = getattr(error, "strerror", None) or error
                 message = f"could not write the checkpoint {self._path}: {cause}. Any earlier one stays. {outlook}"
-                warnings.warn(message, stacklevel=4)
+                warnings.warn(message, stacklevel=stacklevel)
             self._failing = True
         else:
             self._failing = False

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,10 +13,11 @@ from ogcore.machine._rounding import default_mode
 from ogcore.machine._threads import worker_count
 from ogcore.model._system import System
 from ogcore.search.account import Account
-from ogcore.search.arguments import checked_limits, checked_precision
+from ogcore.search.arguments import ONE_WORKER, check_types, checked_limits, checked_precision
 from ogcore.search.checkpoint import Checkpoint
 from ogcore.search.coordinator import Limits, coordinate
 from ogcore.search.local import Caller, Threads
+from ogcore.search.modes import CallersMode
 from ogcore.search.problem import Problem
 from ogcore.search.result import Result
 from ogcore.search.signals import SignalGuard
@@ -29,20 +29,13 @@ if TYPE_CHECKING:
     from ogcore.search.files import Path
 
 
-class _Default(int):
-    """A number that the caller did not choose."""
-
-
-_ONE = _Default(1)
-
-
 def solve(
     system: System,
     strategy: Any = "auto",
     precision: float = 1e-8,
     timeout: float | None = None,
     max_solutions: int | None = None,
-    workers: int = _ONE,
+    workers: int = ONE_WORKER,
     executor: Executor | None = None,
     progress: bool = False,
     checkpoint: Path | None = None,
@@ -66,9 +59,11 @@ def solve(
     >>> solve(System("x^2 = 2", {"x": (-4, 4)})).solutions.mean(axis=2).round(6).tolist()
     [[-1.414214], [1.414214]]
     """
-    mode = default_mode()
-    with mode:
-        _check_types(system, executor, progress, checkpoint)
+    mode = CallersMode()
+    with default_mode():
+        if not isinstance(system, System):
+            raise TypeError(f"solve takes a System, as made by System(...) or read(path), not {type(system).__name__}")
+        check_types(executor, progress, checkpoint)
         precision = checked_precision(precision)
         limits = checked_limits(timeout, max_solutions, max_boxes, len(system.variables))
         count = worker_count(workers)
@@ -84,14 +79,14 @@ def solve(
             if executor is not None:
                 from ogcore.search.remote import Job, Remote
 
-                fed = None if workers is _ONE or workers == -1 else count
-                crew = Remote(executor, Job(system, strategy, precision), fed)
+                fed = None if workers is ONE_WORKER or workers == -1 else count
+                crew = Remote(executor, Job(system, strategy, precision), fed, mode)
             elif count == 1 and not isinstance(strategy, str):
                 crew = Caller(searcher, guard, mode)
                 if keeper is not None:
                     keeper.hurry()
             else:
-                crew = Threads(searcher, count, head_start=isinstance(strategy, str))
+                crew = Threads(searcher, count, isinstance(strategy, str), mode)
             account = Account(problem, searcher.same_solution, keeper.earlier if keeper else None)
             result, failure = _search(account, crew, limits, guard, keeper, progress)
         _raise_if_failed(guard.caught or failure, result)
@@ -105,19 +100,6 @@ def solve(
 
 
 solve.__module__ = "ogcore"
-
-
-def _check_types(system: object, executor: object, progress: object, checkpoint: object) -> None:
-    if not isinstance(system, System):
-        raise TypeError(f"solve takes a System, as made by System(...) or read(path), not {type(system).__name__}")
-    if hasattr(executor, "get_executor"):
-        raise TypeError("executor must be a concurrent.futures.Executor: pass the client's get_executor()")
-    if executor is not None and (isinstance(executor, type) or not callable(getattr(executor, "submit", None))):
-        raise TypeError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
-    if progress not in (True, False):
-        raise TypeError(f"progress must be True or False, not {type(progress).__name__}")
-    if checkpoint is not None and not isinstance(checkpoint, str | bytes | os.PathLike):
-        raise TypeError(f"checkpoint must be a path, not {type(checkpoint).__name__}")
 
 
 def _search(

@@ -5,18 +5,28 @@ import hashlib
 import json
 import os
 import stat
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
-from ogcore.search.record import KINDS, Record, decode, encode
+from ogcore.search.record import Record, decode, encode
 
 Path: TypeAlias = str | os.PathLike[str]
+T = TypeVar("T")
 
 FORMAT = "ogcore-result"
 VERSION = 1
 
 
 def read(path: Path) -> Record:
+    return read_document(path, FORMAT, VERSION, decode)
+
+
+def write(path: Path, record: Record) -> None:
+    write_document(path, FORMAT, VERSION, encode(record))
+
+
+def read_document(path: Path, kind: str, newest: int, decoder: Callable[[Any], T]) -> T:
     """Raises ValueError for a file that is foreign, damaged or newer."""
     name = os.fsdecode(path)
     _mode_of(name)
@@ -26,31 +36,32 @@ def read(path: Path) -> Record:
     try:
         document = json.loads(text)
     except (ValueError, RecursionError):
-        if FORMAT.encode() in text:
+        if kind.encode() in text:
             raise ValueError(f"{name} is damaged: it is not valid JSON") from None
         document = {}
-    if document.get("format") != FORMAT:
-        raise ValueError(f"{name} is not a checkpoint or a result of ogcore")
+    if document.get("format") != kind:
+        ours = str(document.get("format")).startswith("ogcore-")
+        raise ValueError(f"{name} is not a checkpoint or a result of {'this kind of search' if ours else 'ogcore'}")
     version = document.get("version")
-    if type(version) is int and version > VERSION:
-        raise ValueError(f"{name} has format version {version}, newer than the {VERSION} that this ogcore reads")
+    if type(version) is int and version > newest:
+        raise ValueError(f"{name} has format version {version}, newer than the {newest} that this ogcore reads")
     try:
         if type(version) is not int or version < 1:
             raise ValueError("its version is not a positive integer")
         if hashlib.sha256(_canonical(document["result"])).hexdigest() != document["sha256"]:
             raise ValueError("its checksum is wrong")
-        return decode(document["result"])
+        return decoder(document["result"])
     except KeyError as error:
         raise ValueError(f"{name} is damaged: it lacks the field {error}") from None
     except (ValueError, TypeError, ArithmeticError, AttributeError, RecursionError) as error:
         raise ValueError(f"{name} is damaged: {error}") from None
 
 
-def write(path: Path, record: Record) -> None:
+def write_document(path: Path, kind: str, version: int, fields: dict[str, Any]) -> None:
     """Whatever happens, the path holds either its old contents or the new ones, whole."""
     name = os.fsdecode(path)
-    body = _canonical(encode(record))
-    head = f'{{"format":"{FORMAT}","version":{VERSION},"sha256":"{hashlib.sha256(body).hexdigest()}","result":'
+    body = _canonical(fields)
+    head = f'{{"format":"{kind}","version":{version},"sha256":"{hashlib.sha256(body).hexdigest()}","result":'
     target = os.path.realpath(name)  # a link stays a link
     folder = os.path.dirname(target)
     temporary = os.path.join(folder, f".ogcore-{os.urandom(6).hex()}.tmp")
@@ -82,7 +93,7 @@ def _canonical(fields: dict[str, Any]) -> bytes:
     """JSON with sorted keys and no spaces. The boxes are hexadecimal, so they can bypass json's slow escaping."""
     pieces: list[str] = []
     for key, value in sorted(fields.items()):
-        plain = key in KINDS and isinstance(value, str)
+        plain = isinstance(value, str) and value.isascii() and value.encode().isalnum()
         text = ['"', value, '"'] if plain else [json.dumps(value, separators=(",", ":"), allow_nan=False)]
         pieces += ["," if pieces else "{", json.dumps(key), ":", *text]
     return "".join([*pieces, "}"]).encode()

@@ -8,7 +8,7 @@ from queue import Empty, SimpleQueue
 from time import perf_counter
 from typing import TYPE_CHECKING
 
-from ogcore.machine._rounding import default_mode
+from ogcore.search.modes import CallersMode
 from ogcore.search.signals import SignalGuard, on_arrival
 from ogcore.search.units import Crew, Unit
 
@@ -24,9 +24,12 @@ GRACE = 0.3  # for a thread to come back once it is stopped; only a slow Python 
 class Threads(Crew):
     """Threads search while the caller's thread stays free for signals. They start only when a first unit, run on the
     caller's thread, has not finished the search; without `head_start` there is no such unit.
+
+    Python contractors run in `mode` on every thread.
     """
 
-    def __init__(self, searcher: Searcher, workers: int, head_start: bool) -> None:
+    def __init__(self, searcher: Searcher, workers: int, head_start: bool, mode: CallersMode | None = None) -> None:
+        self._mode = mode or CallersMode()
         self.capacity = 1 if head_start else workers
         self._workers = workers
         self._head_start = head_start
@@ -76,17 +79,18 @@ class Threads(Crew):
         return [(unit, outcome) for unit, outcome in reports if not isinstance(outcome, BaseException)]
 
     def _work(self, searcher: Searcher) -> None:
-        while (unit := self._units.get()) is not None:
-            try:
-                self._reports.put((unit, unit.run(searcher)))
-            except BaseException as error:
-                self._reports.put((unit, error))
+        with self._mode.restored():
+            while (unit := self._units.get()) is not None:
+                try:
+                    self._reports.put((unit, unit.run(searcher)))
+                except BaseException as error:
+                    self._reports.put((unit, error))
 
 
 class Caller(Crew):
     """The caller's thread does all the work, so that a Python contractor runs where, and as, its author expects."""
 
-    def __init__(self, searcher: Searcher, guard: SignalGuard, mode: default_mode) -> None:
+    def __init__(self, searcher: Searcher, guard: SignalGuard, mode: CallersMode) -> None:
         self._original = searcher
         self._searcher: Searcher | None = searcher
         self._guard = guard
@@ -108,13 +112,12 @@ class Caller(Crew):
         if self._unit is None or self._guard.caught is not None:
             return None
         unit, self._unit = self._unit, None
-        self._mode.__exit__()  # a callback gets the caller's own rounding mode
-        try:
-            self._guard.raising = True
-            return unit, unit.run(searcher)
-        finally:
-            self._guard.raising = False
-            self._mode.__enter__()
+        with self._mode.restored():
+            try:
+                self._guard.raising = True
+                return unit, unit.run(searcher)
+            finally:
+                self._guard.raising = False
 
     def recall(self) -> list[tuple[Unit, Outcome]]:
         if self._listening is not None:

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import itertools
+import math
 import os
 import pickle
 import threading
 import warnings
 from concurrent.futures import CancelledError, Executor, Future
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from ogcore.branching._search import Searcher
+from ogcore.machine._rounding import default_mode
 from ogcore.machine._threads import worker_count
 from ogcore.model._system import System
+from ogcore.search.modes import CallersMode
 from ogcore.search.units import Crew, ExecutorError, Unit
 
 if TYPE_CHECKING:
@@ -31,7 +34,10 @@ MOST_FAILURES = 8
 GRACE = 0.2
 SEARCHERS_KEPT = 4  # by each worker thread, for solves that share the executor
 
+ENDS_KEPT = 64
+
 _worker = threading.local()
+_ends: dict[str, float] = {}  # by job: a time on this process's clock by which its timeout has passed
 
 
 class Job:
@@ -51,18 +57,37 @@ class Job:
             kept[self._name] = Searcher(pickle.loads(self._system), self._strategy, self._precision)
         return kept[self._name]
 
+    def time_left(self, when_sent: float) -> float:
+        """How long the solve can still last, for a task that may have queued. Each task that this process has seen
+        was sent before it began, and so bounds the end. No two machines' clocks are compared.
+        """
+        if len(_ends) > ENDS_KEPT:
+            _ends.clear()
+        now = perf_counter()
+        _ends[self._name] = end = min(_ends.get(self._name, math.inf), now + when_sent)
+        return max(0.0, end - now)
+
 
 class Attempt:
     """One submission. Its number makes it unlike any other, since Dask merges submissions with equal arguments."""
 
-    def __init__(self, job: Job, number: int, unit: Unit, patience: float) -> None:
-        self.job, self.number, self.unit, self.patience = job, number, unit, patience
+    def __init__(self, job: Job, number: int, unit: Unit, patience: float, mode: CallersMode | None) -> None:
+        self.job, self.number, self.unit, self.patience, self.mode = job, number, unit, patience, mode
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process has a mode of its own."""
+        return Attempt, (self.job, self.number, self.unit, self.patience, None)
 
 
 def search_unit(attempt: Attempt) -> tuple[Outcome, float]:
     """The task that a worker runs: the outcome, and the seconds that it took."""
     began, unit = perf_counter(), attempt.unit
-    return unit.run(attempt.job.searcher(), unit.seconds + attempt.patience), perf_counter() - began
+    attempt.job.time_left(unit.deadline)  # before the searcher is made, which takes time
+    with default_mode():
+        searcher = attempt.job.searcher()
+    deadline = min(unit.seconds + attempt.patience, attempt.job.time_left(unit.deadline))
+    with attempt.mode.restored() if attempt.mode else nullcontext():
+        return unit.run(searcher, deadline), perf_counter() - began
 
 
 @dataclass
@@ -76,7 +101,8 @@ class Errand:
 class Remote(Crew):
     """With `workers` None, as many units are kept out as the executor turns out to run at once, and some more."""
 
-    def __init__(self, executor: Executor, job: Job, workers: int | None) -> None:
+    def __init__(self, executor: Executor, job: Job, workers: int | None, mode: CallersMode | None = None) -> None:
+        self._mode = mode or CallersMode()
         self._is_pool = hasattr(executor, "_max_workers")  # one of the standard library's, which know their size
         size = workers or getattr(executor, "_max_workers", None)
         self._adapts = not isinstance(size, int)
@@ -88,6 +114,7 @@ class Remote(Crew):
         self._seconds = SHORTEST
         self._errands: dict[Unit, Errand] = {}
         self._ended: SimpleQueue[tuple[Unit, Future[Any]]] = SimpleQueue()
+        self._needless: list[Future[Any]] = []  # attempts that another has overtaken
         self._next_review = 0.0
         self._round_trip = 0.0  # of the latest unit to come back
         self._warned = False
@@ -138,20 +165,38 @@ class Remote(Crew):
                     self._errands[unit].attempts.pop(future, None)
                 if _failure(future) is None:
                     outcomes.append((unit, future.result()[0]))
-        for errand in self._errands.values():
-            self._withdraw(errand)
+        left = [future for errand in self._errands.values() for future in errand.attempts]
+        self._cancel([*left, *self._needless])
         return outcomes
 
     def _withdraw(self, errand: Errand) -> None:
-        """Only a pool's tasks are cancelled. Dask would wait for its scheduler, and log an error if the task ends."""
+        """Only a pool's tasks are cancelled in mid-search. Dask logs an error if one ends at that moment."""
         if self._is_pool:
-            for future in errand.attempts:
-                future.cancel()
+            self._cancel(list(errand.attempts))
+        else:
+            self._needless += errand.attempts
+
+    def _cancel(self, futures: list[Future[Any]]) -> None:
+        """Dask waits for its scheduler, which may be gone, so that is left to a thread."""
+
+        def cancel() -> None:
+            for future in futures:
+                with suppress(Exception):
+                    future.cancel()
+
+        if self._is_pool:
+            cancel()
+        elif not all(future.done() for future in futures):
+            thread = threading.Thread(target=cancel, name="ogcore-cancel", daemon=True)
+            thread.start()
+            thread.join(GRACE / 2)
 
     def _submit(self, unit: Unit) -> None:
         errand, submitted = self._errands[unit], perf_counter()
+        attempt = Attempt(self._job, next(self._numbers), unit, self._patience, self._mode)
         try:
-            future = self._executor.submit(search_unit, Attempt(self._job, next(self._numbers), unit, self._patience))
+            with self._mode.restored():  # a thread or a process that the executor starts now inherits it for good
+                future = self._executor.submit(search_unit, attempt)
         except Exception as error:
             future = Future()
             future.set_exception(error)

@@ -3,11 +3,13 @@
 import io
 import json
 import os
+import re
 import signal
 import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
+from fractions import Fraction
 
 import pytest
 
@@ -163,7 +165,7 @@ def test_a_scheduler_that_is_not_there(run, monkeypatch):
 def test_a_cluster_that_keeps_failing(run, monkeypatch):
     closed = ThreadPoolExecutor()
     closed.shutdown()
-    monkeypatch.setattr(solve, "_cluster", lambda address: nullcontext(closed))
+    monkeypatch.setattr(solve, "cluster", lambda address: nullcontext(closed))
     status, out, err = run("four.bch", "--scheduler", "any")
     assert status == 1 and "1 pending box" in out and "still pending" in err
 
@@ -180,3 +182,11 @@ def test_a_signal_gives_the_answer_so_far_and_a_checkpoint(number, status, tmp_p
     assert (child.returncode, saved.reason) == (status, "interrupted") and "Traceback" not in err
     assert json.loads(out)["pending"] == saved.pending.tolist()
     assert_covers(saved, COMB_ROOTS)
+
+
+@pytest.mark.parametrize("edge", ["2^-60", "3*2^-70", "1 - 2^-53", "5*2^-30"])
+def test_inner_boxes_are_printed_inward(run, edge):
+    exact = Fraction(og.Function(f"x + {edge}").enclose([0]).lo)
+    for constraint, low, high in ((f"x >= {edge}", exact, 1), (f"x <= {edge}", 0, exact)):
+        shown = re.findall(r"inner \d+: x in \[(\S+), (\S+)\]", run(constraint, "x=0:1")[1])
+        assert shown and all(low <= Fraction(lo) <= Fraction(hi) <= high for lo, hi in shown)

@@ -192,3 +192,19 @@ def test_a_plain_solve_imports_nothing_slow():
     )
     with python("-c", script) as child:
         assert child.communicate() == ("[]\n", "")
+
+
+@pytest.mark.parametrize("base", [og.HC4, og.Mohc, og.Newton])
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_subclass_that_overrides_contract_is_called(base, workers):
+    class Positive(base):
+        def contract(self, box):
+            return None if box[0, 1] < 0 else super().contract(np.maximum(box, 0))
+
+    class Plain(base):
+        pass
+
+    assert_certifies(og.solve(TWO_ROOTS, [Positive(TWO_ROOTS)], workers=workers), [2])
+    assert_certifies(og.solve(TWO_ROOTS, [Plain(TWO_ROOTS)], workers=workers), [-2, 2])
+    with pytest.raises(ValueError, match="other variables"):
+        og.solve(CIRCLE, [Positive(TWO_ROOTS)])

@@ -9,6 +9,9 @@ import pytest
 
 import ogcore as og
 from ogcore.search import remote
+from ogcore.search.units import Unit
+from support.modes import HOSTILE_MODES, current_mode, host_mode
+from support.processes import wait_until
 from support.solving import (
     COMB_ROOTS,
     ENDLESS,
@@ -222,3 +225,41 @@ def test_a_node_longer_than_the_patience_still_ends(monkeypatch):
     pauses = [lambda box: time.sleep(0.005) or box] * 3
     with ThreadPoolExecutor(1) as pool:
         assert_certifies(og.solve(system, [*pauses, og.HC4(system)], executor=pool, timeout=60), [2])
+
+
+@pytest.mark.parametrize("mode", HOSTILE_MODES)
+def test_a_callable_runs_in_the_callers_mode_on_every_thread(mode):
+    system, seen = comb(), set()
+    strategy = [lambda box: seen.add(current_mode()) or box, og.HC4(system)]
+    with ThreadPoolExecutor(1) as started, ThreadPoolExecutor(1) as fresh:
+        its_own = started.submit(current_mode).result()
+        with host_mode(mode):
+            for crew in ({"workers": 2}, {"executor": started}, {"executor": fresh}):
+                og.solve(system, strategy, max_solutions=2, **crew)
+        assert seen == {mode}
+        assert [pool.submit(current_mode).result() for pool in (started, fresh)] == [its_own, mode]
+
+
+def test_a_task_that_queued_past_the_timeout_does_no_work():
+    system = comb(ENDLESS)
+    job = remote.Job(system, "auto", 1e-8)
+
+    def nodes(deadline):
+        unit = Unit(system.box[None], [0], 0.01, deadline, None, 1000)
+        return remote.search_unit(remote.Attempt(job, 0, unit, 60.0, None))[0].nodes
+
+    assert nodes(60.0) > 0
+    assert nodes(0.0) == 0
+    assert nodes(60.0) == 0  # it was sent earlier, and has waited
+
+
+def test_tasks_that_are_still_out_at_the_end_are_cancelled():
+    futures = []
+
+    class Silent(Executor):
+        def submit(self, task, attempt):
+            futures.append(Future())
+            return futures[-1]
+
+    assert og.solve(comb(), executor=Silent(), timeout=0.05).reason == "timeout"
+    wait_until(lambda: futures and all(future.cancelled() for future in futures))
