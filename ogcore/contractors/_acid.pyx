@@ -5,7 +5,7 @@ from libc.stdlib cimport qsort
 from ogcore.contractors._context cimport Context
 from ogcore.contractors._sides cimport *
 from ogcore.contractors._smear cimport smear_scores, smear_size
-from ogcore.contractors._three_bcid cimport Shaver
+from ogcore.contractors._three_bcid cimport Shaver, Shaving
 
 cdef enum:
     CYCLE = 1000    # calls,
@@ -38,14 +38,13 @@ cdef class ACID(Shaver):
     During a search it learns how many steps pay. A lone `contract` makes one for each variable.
     """
 
-    cdef size_t memory_at, smear_at, order_at, before_at
+    cdef size_t memory_at, smear_at, order_at
 
     def __init__(self, inner, *, slices=10, middle_slices=1):
         self.prepare_slices(inner, slices, middle_slices)
         self.memory_at = self.reserve(1, sizeof(Memory))
         self.smear_at = self.reserve(smear_size(self.problem), 1)
         self.order_at = self.reserve(self.problem.variables, sizeof(Ranked))
-        self.before_at = self.reserve(self.problem.variables, sizeof(ival))
 
     cdef const Ranked* rank(self, const ival* box, char* scratch, Context* context) noexcept nogil:
         cdef Ranked* order = <Ranked*>(scratch + self.order_at)
@@ -58,9 +57,9 @@ cdef class ACID(Shaver):
 
     cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
         cdef Memory* memory = <Memory*>(scratch + self.memory_at)
-        cdef ival* before = <ival*>(scratch + self.before_at)
+        cdef Shaving shaving
         cdef int i, n = self.problem.variables, steps = memory.steps, last_useful = 0
-        if not self.inner.run(box, changed, scratch + self.inner_at, context):
+        if not self.begin(&shaving, box, changed, scratch, context):
             return False
 
         cdef int phase = memory.calls % CYCLE
@@ -72,12 +71,13 @@ cdef class ACID(Shaver):
             steps = min(5 * n, max(2, n if memory.calls < CYCLE else 2 * memory.steps))
         memory.calls += 1
 
+        if context.expired:
+            return True
         cdef const Ranked* order = self.rank(box, scratch, context) if steps else NULL
         for i in range(steps):
-            copy_box(before, box, n)
-            if not self.shave(box, order[i % n].variable, scratch, context):
+            if not self.shave(&shaving, order[i % n].variable, context):
                 return False
-            if phase < LEARNING and mean_gain(before, box, n) > USEFUL_GAIN:
+            if phase < LEARNING and shaving.gained > n * USEFUL_GAIN:
                 last_useful = i + 1
         if phase < LEARNING:
             memory.score += last_useful

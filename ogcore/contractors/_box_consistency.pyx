@@ -47,7 +47,7 @@ cdef class BoxConsistency(Propagator):
         cdef double finest = self.epsilon * 2.0 * step
         if lo == -INFINITY:  # look for a half-line to cut off, ever farther out
             cut, step = smaller(hi, 0.0), 1.0
-            while cut > -1e300:
+            while cut > -1e300 and not out_of_time(context):
                 box[variable] = neg(bounds(lo, cut)) if right else bounds(lo, cut)
                 if self.refutes(constraint, box, scratch, context):
                     lo = cut

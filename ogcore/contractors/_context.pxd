@@ -19,16 +19,30 @@ cdef struct Sample:
     long long seen
 
 
+cdef struct Trail:
+    # The variables that have shrunk, each once, so that undoing a trial costs only what the trial changed.
+    int* variables
+    char* listed
+    int count
+
+
 cdef struct Context:
     long long work        # about one for each slot swept: a measure of cost that is the same on every run
     long long og_calls
     bint shaving          # the box is a slice, which its parent's propagation has prepared
     bint nearly_linear    # Newton's matrix was close to the identity, so a certificate is worth a try
+    Trail* trail          # where propagation notes what it changes, or NULL
+
+    # What a contractor has seen of the box that it has just returned: NULL, or one entry a variable.
+    const double* scores  # how much a split would pay
+    const ival* gaps      # no solution lies in the interior of this interval, which is empty if none is known
+    const double* guess   # a point at which the linear relaxation has its least objective
 
     bint expired          # contractors return what they have; that loses no solution
     long long next_look
     double deadline
     const volatile int* stop
+    void (*listen)(Context* context) noexcept nogil  # called at each look at the clock, or NULL
     const Mode* caller    # the mode in which callbacks run, or NULL
     PyObject* error       # what a callback raised; a new reference
     Sample* sample
@@ -44,4 +58,13 @@ cdef inline bint out_of_time(Context* context) noexcept nogil:
         context.next_look = context.work + 100_000
         if context.stop != NULL and (context.stop[0] or seconds() >= context.deadline):
             context.expired = True
+        if context.listen != NULL and not context.expired:
+            context.listen(context)
     return context.expired
+
+
+cdef inline void note_change(Trail* trail, int variable) noexcept nogil:
+    if not trail.listed[variable]:
+        trail.listed[variable] = True
+        trail.variables[trail.count] = variable
+        trail.count += 1

@@ -1,11 +1,13 @@
 """What all contractors have in common."""
 
 cimport numpy as cnp
-from cpython.ref cimport Py_DECREF
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.ref cimport Py_DECREF, Py_INCREF, PyObject
 
 from ogcore._interval cimport store
 from ogcore.contractors._context cimport open_context
 from ogcore.contractors._problem cimport problem_of
+from ogcore.machine._clock cimport seconds
 from ogcore.machine._memory cimport Memory
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.values._box_input cimport read_box
@@ -15,6 +17,45 @@ import numbers
 from ogcore import _stored
 
 cnp.import_array()
+
+cdef double BETWEEN_SIGNALS = 0.05  # seconds; taking the GIL may mean a wait of a tenth of that
+
+
+cdef struct Call:
+    # One `contract`. The context comes first, so that `listen` can find the rest.
+    Context context
+    QuickMode caller
+    double due
+    int stop
+
+
+cdef void run_handlers(Context* context) noexcept with gil:
+    try:
+        PyErr_CheckSignals()
+    except BaseException as error:
+        Py_INCREF(error)
+        context.error, context.expired = <PyObject*>error, True
+
+
+cdef void listen(Context* context) noexcept nogil:
+    """Let Python's signal handlers run, in the caller's mode. A short call never gets that far."""
+    cdef Call* call = <Call*>context
+    cdef double now = seconds()
+    if call.due == 0.0:
+        call.due = now + BETWEEN_SIGNALS
+    elif now >= call.due:
+        call.due = now + BETWEEN_SIGNALS
+        leave_quick(&call.caller)
+        run_handlers(context)
+        enter_quick(&call.caller)
+
+
+cdef double time_limit(timeout) except -1:
+    if type(timeout) is not float and (isinstance(timeout, bool) or not isinstance(timeout, numbers.Real)):
+        raise TypeError(f"timeout must be a number of seconds or None, not {type(timeout).__name__}")
+    if not timeout >= 0:
+        raise ValueError(f"timeout must be at least 0, not {timeout}")
+    return min(timeout, 1e300)
 
 
 cdef class Contractor:
@@ -51,25 +92,34 @@ cdef class Contractor:
         """The System whose solutions are kept."""
         return ready(self).problem.system
 
-    def contract(self, box):
-        """A new (n, 2) array inside the box that holds all its solutions, or None if it is proved to hold none."""
+    def contract(self, box, timeout=None):
+        """A new (n, 2) array inside the box that holds all its solutions, or None if it is proved to hold none.
+
+        After `timeout` seconds it returns what it has reached by then.
+        """
+        cdef Call call
+        open_context(&call.context)
+        call.due, call.stop = 0.0, False
+        call.context.listen, call.context.stop = listen, &call.stop
+        if timeout is None:
+            call.context.next_look = 100_000
+        else:
+            call.context.deadline = seconds() + time_limit(timeout)
         cdef int i, n = ready(self).problem.variables
         cdef Memory memory = Memory(n * sizeof(ival) + self.scratch_size)
         cdef cnp.npy_intp shape[2]
-        cdef Context context
-        cdef QuickMode saved
         cdef bint possible
         read_box(box, self.problem.system.variables, memory.start)
         shape[0], shape[1] = n, 2
         result = cnp.PyArray_EMPTY(2, shape, cnp.NPY_DOUBLE, 0)
         cdef double* ends = <double*>cnp.PyArray_DATA(result)
-        open_context(&context)
         with nogil:
-            enter_quick(&saved)
-            possible = self.run(memory.start, ANY_VARIABLE, <char*>(memory.start + n), &context)
+            enter_quick(&call.caller)
+            possible = self.run(memory.start, ANY_VARIABLE, <char*>(memory.start + n), &call.context)
             for i in range(n):
                 store(ends + 2 * i, memory.start[i])
-            leave_quick(&saved)
+            leave_quick(&call.caller)
+        raise_callback_error(&call.context)
         return result if possible else None
 
     def __repr__(self):

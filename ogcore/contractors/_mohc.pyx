@@ -5,7 +5,7 @@ every point s of the box, taking x_c = s. The weights stay valid on every part o
 """
 
 from ogcore._og cimport group_variables, place_grouped
-from ogcore.contractors._context cimport Context
+from ogcore.contractors._context cimport Context, out_of_time
 from ogcore.contractors._contractor cimport fraction
 from ogcore.contractors._hc4 cimport hc4_revise, revision_size
 from ogcore.contractors._narrowing cimport Nodes, backward, begin_narrowing, lay_out_nodes, narrow
@@ -16,7 +16,7 @@ from ogcore.tape._sweeps cimport continuous, forward, natural, reverse, variable
 from ogcore.tape._tape cimport Code
 from ogcore.tape._work cimport Weights, Work, lay_out
 
-cdef double NARROWEST = 1e-8  # MonotonicBoxNarrow leaves narrower variables alone
+cdef double NARROWEST = 1e-9  # MonotonicBoxNarrow goes no finer than this share of a variable's size
 
 
 cdef struct Switch:
@@ -36,6 +36,10 @@ cdef struct Revision:
     ival corner[2]  # the enclosures of F^- and F^+
     double epsilon
     Context* context
+
+
+cdef inline double finest(ival x) noexcept nogil:
+    return NARROWEST * magnitude(x) + VANISHING
 
 
 cdef inline void place(Revision* r, int used, ival x, bint highest) noexcept nogil:
@@ -104,7 +108,7 @@ cdef double narrow_monotonic(Revision* r, int used, ival x, bint highest, bint r
     cdef ival slope = absolute(variable_slope(r.code, r.slopes, used)), z
     cdef ival side = neg(x) if right else x
     cdef double gentle = lower(slope), steep = upper(slope), lo = lower(side), hi = upper(side), t = hi
-    cdef double enough = larger(r.epsilon * width(x), NARROWEST)
+    cdef double enough = larger(r.epsilon * width(x), finest(x))
     cdef double v = upper(r.corner[True]) if highest else neg_lower(r.corner[False])  # the probe at hi is free
     cdef int probes = 0
     while steep > 0.0 and real_abs(v) < INFINITY:
@@ -133,7 +137,7 @@ cdef double narrow_monotonic(Revision* r, int used, ival x, bint highest, bint r
 cdef double shave_grouped(Revision* r, int used, ival x, bint highest, bint right) noexcept nogil:
     """The same for a partly grouped x, whose slopes touch 0: drop slices on which the corner has the wrong sign."""
     cdef ival side = neg(x) if right else x
-    cdef double lo = lower(side), step = 0.5 * width(x), enough = larger(r.epsilon * width(x), NARROWEST), cut
+    cdef double lo = lower(side), step = 0.5 * width(x), enough = larger(r.epsilon * width(x), finest(x)), cut
     if upper(probe(r, used, point(-lo if right else lo), highest)) < 0.0:
         while 2.0 * step > enough:
             cut = smaller(lo + step, upper(side))
@@ -170,7 +174,7 @@ cdef bint monotonic_box_narrow(Revision* r, ival* box) noexcept nogil:
         evaluated, only = False, reaching
         for i in range(code.repeated):
             x = box[code.variable[i]]
-            if not NARROWEST <= width(x) < INFINITY or not is_grouped(r, i):
+            if not finest(x) <= width(x) < INFINITY or not is_grouped(r, i) or out_of_time(r.context):
                 continue
             slope = variable_slope(code, r.slopes, i)
             if not is_interior(zero(), slope) and (futile or 0 <= only != i):

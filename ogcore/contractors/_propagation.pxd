@@ -5,7 +5,7 @@ from ogcore.machine._lanes cimport ival
 
 cdef class Propagator(Contractor):
     cdef double ratio
-    cdef size_t queue_at, state_at, before_at
+    cdef size_t queue_at, queued_at, met_at, before_at
 
     cdef int prepare_queue(self, system, dict options) except -1
     cdef bint revise(self, int index, bint first, ival* box, char* scratch, Context* context) noexcept nogil

@@ -1,16 +1,10 @@
 """The propagation loop of HC4, Mohc and BoxConsistency."""
 
-from libc.string cimport memset
-
 from ogcore._interval cimport is_subset
-from ogcore.contractors._context cimport Sample, out_of_time
+from ogcore.contractors._context cimport Sample, note_change, out_of_time
 from ogcore.contractors._contractor cimport ANY_VARIABLE, fraction
 from ogcore.contractors._sides cimport copy_box, gain
 from ogcore.tape._tape cimport Code
-
-cdef enum:
-    QUEUED = 1
-    REVISED = 2
 
 cdef double SHAVING_RATIO = 0.1
 
@@ -39,7 +33,8 @@ cdef class Propagator(Contractor):
         self.prepare(system, options)
         self.ratio = options["ratio"]
         self.queue_at = self.reserve(self.problem.count + 1, sizeof(int))
-        self.state_at = self.reserve(self.problem.count, 1)
+        self.queued_at = self.reserve(self.problem.count, 1)
+        self.met_at = self.reserve(self.problem.count + 1, sizeof(long long))
         self.before_at = self.reserve(self.problem.variables, sizeof(ival))
         return 0
 
@@ -49,39 +44,49 @@ cdef class Propagator(Contractor):
 
     cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
         cdef int* queue = <int*>(scratch + self.queue_at)  # a ring, with no constraint in it twice
-        cdef char* state = scratch + self.state_at
+        cdef char* queued = scratch + self.queued_at  # all false between calls
+        cdef long long* met = <long long*>(scratch + self.met_at)  # the call that last revised each, and then this one
         cdef ival* before = <ival*>(scratch + self.before_at)
         cdef const int* first_user = self.problem.first_user
         cdef const int* users = self.problem.users
         cdef int count = self.problem.count, head = 0, tail = 0, index, i, j, variable
         cdef double ratio = max(self.ratio, SHAVING_RATIO) if context.shaving else self.ratio
         cdef const Code* code
-        cdef bint first
+        cdef bint first, possible = True
 
-        memset(state, 0, count)
+        met[count] += 1
         for i in range(count if changed == ANY_VARIABLE else first_user[changed + 1] - first_user[changed]):
             queue[tail] = index = i if changed == ANY_VARIABLE else users[first_user[changed] + i]
-            state[index] = QUEUED
+            queued[index] = True
             tail += 1
 
         while head != tail and not out_of_time(context):
             index = queue[head]
             head = 0 if head == count else head + 1
-            first, state[index] = not state[index] & REVISED, REVISED
+            first, met[index], queued[index] = met[index] != met[count], met[count], False
             code = self.problem.constraints[index].code
             if context.sample != NULL:
                 record(context.sample, index, box, self.problem.variables)
             for i in range(code.used):
                 before[i] = box[code.variable[i]]
-            if not self.revise(index, first, box, scratch, context):
-                return False
+            possible = self.revise(index, first, box, scratch, context)
             for i in range(code.used):
                 variable = code.variable[i]
-                if is_subset(before[i], box[variable]) or gain(before[i], box[variable]) < ratio:
+                if is_subset(before[i], box[variable]):
                     continue
+                if context.trail != NULL:
+                    note_change(context.trail, variable)
+                if not possible or gain(before[i], box[variable]) < ratio:
+                    continue
+                context.work += (first_user[variable + 1] - first_user[variable]) // 8
                 for j in range(first_user[variable], first_user[variable + 1]):
-                    if not state[users[j]] & QUEUED:
-                        state[users[j]] |= QUEUED
+                    if not queued[users[j]]:
+                        queued[users[j]] = True
                         queue[tail] = users[j]
                         tail = 0 if tail == count else tail + 1
-        return True
+            if not possible:
+                break
+        while head != tail:
+            queued[queue[head]] = False
+            head = 0 if head == count else head + 1
+        return possible

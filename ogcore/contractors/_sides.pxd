@@ -5,6 +5,11 @@ from libc.string cimport memcpy
 from ogcore._interval cimport *
 
 
+cdef extern from *:
+    # A side can shrink toward 0 for ever. Gains end where the product of two widths would underflow.
+    const double VANISHING "1e-150"
+
+
 cdef inline void copy_box(ival* target, const ival* source, int count) noexcept nogil:
     memcpy(target, source, count * sizeof(ival))
 
@@ -19,12 +24,14 @@ cdef inline double gain(ival before, ival after) noexcept nogil:
     """The share of the width that was removed. Making an infinite bound finite counts as all of it."""
     cdef double old = width(before), moved
     if old < INFINITY:
-        return (old - width(after)) / old if old > 1e-100 else 0.0  # else a side could shrink toward 0 for long
+        return (old - width(after)) / old if old > VANISHING else 0.0
     if (neg_lower(before) == INFINITY > neg_lower(after)) or (upper(before) == INFINITY > upper(after)):
         return 1.0
     # The finite bound of a half-line: its move counts against its size.
     moved = smaller(neg_lower(before), upper(before)) - smaller(neg_lower(after), upper(after))
-    return smaller(moved / (1.0 + moved + real_abs(smaller(neg_lower(before), upper(before)))), 1.0) if moved > 0 else 0
+    if not moved > VANISHING:
+        return 0.0
+    return smaller(moved / (moved + real_abs(smaller(neg_lower(before), upper(before)))), 1.0)
 
 
 cdef inline double largest_gain(const ival* before, const ival* after, int count) noexcept nogil:

@@ -3,6 +3,7 @@
 from libc.string cimport memset
 
 from ogcore._interval cimport *
+from ogcore.contractors._context cimport out_of_time
 from ogcore.contractors._problem cimport INTEGER, Constraint
 from ogcore.tape._sweeps cimport natural, reverse, variable_slope
 from ogcore.tape._tape cimport Code
@@ -13,7 +14,10 @@ cdef size_t smear_size(Problem problem) noexcept:
 
 
 cdef double* smear_scores(Problem problem, const ival* box, char* memory, Context* context) noexcept nogil:
-    """One score a variable, inside `memory`; or NULL if a width or a derivative is unbounded."""
+    """One score a variable, inside `memory`; or NULL if a width or a derivative is unbounded.
+
+    Each is a sum of ratios of like quantities, so the units of variables and constraints do not matter.
+    """
     cdef ival* values = <ival*>memory
     cdef ival* slopes = values + problem.most_slots
     cdef double* scores = <double*>(slopes + problem.most_slots)
@@ -27,6 +31,8 @@ cdef double* smear_scores(Problem problem, const ival* box, char* memory, Contex
         constraint = &problem.constraints[i]
         code = constraint.code
         context.work += 2 * code.slots
+        if out_of_time(context):
+            return NULL
         if constraint.relation == INTEGER or is_subset(natural(code, box, values), constraint.target):
             continue
         reverse(code, values, slopes, 0)
