@@ -1,5 +1,6 @@
 """Interval Newton, as a contractor."""
 
+from ogcore.contractors._context cimport out_of_time
 from ogcore.contractors._linear_system cimport (
     is_nearly_identity, lay_out_linear, linear_size, linearise, remainder_of_row,
 )
@@ -13,17 +14,20 @@ cdef double WORTH_REPEATING = 0.1  # the share of some width that a sweep or a s
 
 cdef bint gauss_seidel(LinearSystem* system, Context* context) noexcept nogil:
     cdef double best = 1.0
-    cdef ival step
+    cdef ival step, diagonal
     cdef int i, sweeps = 0
     while best >= WORTH_REPEATING and sweeps < 4:  # after that, a new matrix is the better bargain
         best, sweeps = 0.0, sweeps + 1
-        context.work += system.n * system.n
         for i in range(system.n):
-            step = divide_within(remainder_of_row(system, i), system.matrix[<size_t>i * system.n + i], system.steps[i])
+            context.work += system.n
+            if out_of_time(context):
+                return True
+            diagonal = system.matrix[<size_t>i * system.n + i]
+            step = divide_within(remainder_of_row(system, i), diagonal, system.linear.steps[i])
             if is_empty(step):
                 return False
-            best = larger(gain(system.steps[i], step), best)
-            system.steps[i] = step
+            best = larger(gain(system.linear.steps[i], step), best)
+            system.linear.steps[i] = step
     return True
 
 
@@ -32,7 +36,7 @@ cdef bint newton(Problem problem, ival* box, bint hansen, LinearSystem* system, 
     cdef double best = 1.0
     cdef ival before
     cdef int i, variable
-    while best >= WORTH_REPEATING and linearise(problem, box, hansen, system, context):
+    while best >= WORTH_REPEATING and system.matrix != NULL and linearise(problem, box, hansen, system, context):
         if not context.shaving:
             context.nearly_linear = is_nearly_identity(system)
         if not gauss_seidel(system, context):
@@ -41,7 +45,7 @@ cdef bint newton(Problem problem, ival* box, bint hansen, LinearSystem* system, 
         for i in range(system.n):
             variable = problem.unknown[i]
             before = box[variable]
-            if not shrink(&box[variable], add(system.centre[variable], system.steps[i])):
+            if not shrink(&box[variable], add(system.linear.centre[variable], system.linear.steps[i])):
                 return False
             if width(before) > 1e-15 * magnitude(before):  # else rounding has the last word
                 best = larger(gain(before, box[variable]), best)
@@ -55,7 +59,7 @@ cdef class Newton(Contractor):
     uses Hansen's matrix, which is sharper than the Jacobian and costs one gradient for each entry.
     """
 
-    def __init__(self, system, *, max_width=5e8, hansen=True):
+    def __init__(self, system, *, max_width=INFINITY, hansen=True):
         if isinstance(max_width, bool) or not isinstance(max_width, numbers.Real):
             raise TypeError(f"max_width must be a number, not {type(max_width).__name__}")
         if not max_width > 0:

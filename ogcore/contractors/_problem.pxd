@@ -23,6 +23,7 @@ cdef class Problem:
     cdef list keep
 
     cdef int variables
+    cdef int given            # so many of them, the last, stand for interval constants: the inputs of a block
     cdef ival* domain
     cdef bint* integral       # [variables] integer(x) is a constraint
     cdef int count
@@ -33,7 +34,8 @@ cdef class Problem:
 
     cdef int equations
     cdef int* equation        # [equations] indices of constraints
-    cdef bint square          # as many unknowns as equations, and few enough for dense matrices
+    cdef readonly bint square  # as many unknowns as equations
+    cdef readonly bint sparse  # square and large, with few unknowns in most equations
     cdef int* unknown         # [equations] if square: the variables that Newton solves for
     cdef int* column          # [variables] if square: the place among those, or -1 for a parameter
 

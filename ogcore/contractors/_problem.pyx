@@ -11,8 +11,9 @@ from ogcore.values._box_input cimport read_box
 
 from ogcore.model._system import System
 
-# Newton keeps three dense matrices, of 32 bytes an entry in all.
-MOST_UNKNOWNS = 2000
+cdef enum:
+    ALWAYS_DENSE = 40  # unknowns
+    SPARSE_SHARE = 6   # at most one entry in so many of a sparse Jacobian is there
 
 cdef dict RELATIONS = {
     "==": (EQUAL, 0.0, 0.0),
@@ -26,12 +27,14 @@ cdef dict RELATIONS = {
 
 @cython.final
 cdef class Problem:
-    def __cinit__(self, system):
+    def __cinit__(self, system, int given=0):
         if not isinstance(system, System):
             raise TypeError(f"expected a System, not {type(system).__name__}")
-        functions = system.functions
+        if not 0 <= given <= len(system.variables):
+            raise ValueError(f"{given} variables cannot be given")
+        functions, constraints = system.functions, system.constraints
         self.system, self.keep = system, [functions]
-        self.variables, self.count = len(system.variables), len(functions)
+        self.variables, self.given, self.count = len(system.variables), given, len(functions)
         self.domain = <ival*>allocate(self.keep, self.variables, sizeof(ival))
         read_box(system.box, system.variables, self.domain)
         self.integral = <bint*>allocate(self.keep, self.variables, sizeof(bint))
@@ -44,7 +47,7 @@ cdef class Problem:
         for i in range(self.count):
             constraint = &self.constraints[i]
             constraint.code = code = &((<Function?>functions[i]).compiled()).code
-            constraint.relation, lo, hi = RELATIONS[system.constraints[i].relation]
+            constraint.relation, lo, hi = RELATIONS[constraints[i].relation]
             constraint.target = constant(lo, hi)
             self.most_slots = max(self.most_slots, code.slots)
             self.most_work = max(self.most_work, work_size(code))
@@ -60,31 +63,36 @@ cdef class Problem:
 
 
 cdef int list_users(Problem problem) except -1:
-    cdef list users = [[] for _ in range(problem.variables)]
-    cdef int i, j, total = 0
+    cdef int* filled = <int*>allocate(problem.keep, problem.variables, sizeof(int))
+    cdef int* first_user = <int*>allocate(problem.keep, problem.variables + 1, sizeof(int))
+    cdef const Code* code
+    cdef int i, j
     for i in range(problem.count):
-        total += problem.constraints[i].code.used
-        for j in range(problem.constraints[i].code.used):
-            users[problem.constraints[i].code.variable[j]].append(i)
-    problem.first_user = <int*>allocate(problem.keep, problem.variables + 1, sizeof(int))
-    problem.users = <int*>allocate(problem.keep, total, sizeof(int))
-    total = 0
+        code = problem.constraints[i].code
+        for j in range(code.used):
+            first_user[code.variable[j] + 1] += 1
     for j in range(problem.variables):
-        for i in users[j]:
-            problem.users[total] = i
-            total += 1
-        problem.first_user[j + 1] = total
+        filled[j] = first_user[j]
+        first_user[j + 1] += first_user[j]
+    problem.first_user = first_user
+    problem.users = <int*>allocate(problem.keep, first_user[problem.variables], sizeof(int))
+    for i in range(problem.count):
+        code = problem.constraints[i].code
+        for j in range(code.used):
+            problem.users[filled[code.variable[j]]] = i
+            filled[code.variable[j]] += 1
     return 0
 
 
 cdef int choose_unknowns(Problem problem) except -1:
     """Fixed and integer variables are parameters if that makes the system square."""
+    cdef size_t n = problem.equations, entries = 0
     cdef int i
-    everything = list(range(problem.variables))
-    bits = problem.system.box.view("i8").tolist()  # comparing doubles would depend on the caller's flags
-    unfixed = [i for i in everything if bits[i][0] != bits[i][1]]
+    everything = list(range(problem.variables - problem.given))
+    bits = problem.system.box.view("i8")  # comparing doubles would depend on the caller's flags
+    unfixed = (bits[:, 0] != bits[:, 1])[:len(everything)].nonzero()[0].tolist()
     for unknowns in ([i for i in unfixed if not problem.integral[i]], unfixed, everything):
-        if 0 < len(unknowns) == problem.equations <= MOST_UNKNOWNS:
+        if 0 < len(unknowns) == problem.equations:
             problem.square = True
             problem.unknown = <int*>allocate(problem.keep, problem.equations, sizeof(int))
             problem.column = <int*>allocate(problem.keep, problem.variables, sizeof(int))
@@ -93,6 +101,8 @@ cdef int choose_unknowns(Problem problem) except -1:
             for i in range(problem.equations):
                 problem.unknown[i] = unknowns[i]
                 problem.column[problem.unknown[i]] = i
+                entries += problem.constraints[problem.equation[i]].code.used
+            problem.sparse = n > ALWAYS_DENSE and SPARSE_SHARE * entries <= n * n
             break
     return 0
 
