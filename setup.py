@@ -40,8 +40,10 @@ FLAGS_IF_KNOWN = [
 # These modules are compiled for an instruction set, and imported only where the CPU has it.
 VECTOR_FLAGS = {
     "_single_avx2": ["-Wno-unused-function", "-mavx2"],
-    "_rows_avx2": ["-DOG_LANES=4", "-Wno-unused-function", "-mavx2"],
-    "_rows_avx512": ["-DOG_LANES=8", "-Wno-unused-function", "-mavx512f", "-mavx512dq"],
+    **dict.fromkeys(["_rows_avx2", "_elementwise_avx2"], ["-DOG_LANES=4", "-Wno-unused-function", "-mavx2"]),
+    **dict.fromkeys(
+        ["_rows_avx512", "_elementwise_avx512"], ["-DOG_LANES=8", "-Wno-unused-function", "-mavx512f", "-mavx512dq"]
+    ),
 }
 
 DIRECTIVES = {

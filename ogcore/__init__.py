@@ -18,10 +18,12 @@ from ogcore.enclosure._range import Range
 from ogcore.expression import _math
 from ogcore.expression._expr import Constraint, Expr, variables
 from ogcore.expression._math import *  # noqa: F403
+from ogcore.formats import bounds as _bounds  # noqa: F401  (it lets a box hold constant expressions)
 from ogcore.machine._publishing import publish as _publish
 from ogcore.model._function import Function
 from ogcore.model._system import System, read
 from ogcore.search import ExecutorError, Result, solve
+from ogcore.values._array import IntervalArray
 from ogcore.values._interval_type import Interval
 
 __all__ = [
@@ -36,6 +38,7 @@ __all__ = [
     "HC4",
     "Interrupted",
     "Interval",
+    "IntervalArray",
     "METHODS",
     "Mohc",
     "Newton",

@@ -1,33 +1,54 @@
 """Boxes in any accepted form, checked and turned into float64 arrays with bounds rounded outward."""
 
 import difflib
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ogcore.machine._rounding import default_mode
+from ogcore.values._array import IntervalArray
+from ogcore.values._ends import Bounds as Bounds
+from ogcore.values._ends import neighbours, placed, plain_array
 from ogcore.values._interval_type import Interval, first_invalid
 from ogcore.values._numbers import quoted
 
-Bounds = NDArray[np.float64]
+# Each makes ours of a side or a bound that a later layer knows, such as SymPy's, and returns all else as it is.
+SIDE_READERS: list[Callable[[Any], Any]] = []
 
 
 def as_interval(value: Any) -> Interval:
-    """An Interval from an Interval, a pair, a number or text."""
-    return value if type(value) is Interval else Interval(value)
+    """A side of a box: an Interval, a number, text, or a pair in which None stands for no bound."""
+    if type(value) is Interval:
+        return value
+    value = _known(value)
+    is_pair = isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim == 1)
+    if not is_pair or len(value) != 2:
+        return Interval(value)
+    lo, hi = value
+    return Interval(-math.inf if lo is None else _known(lo), math.inf if hi is None else _known(hi))
+
+
+def _known(value: Any) -> Any:
+    if type(value) not in (float, int, tuple, list):
+        for read in SIDE_READERS:
+            value = read(value)
+    return value
 
 
 def as_box(box: Any, variables: Sequence[str]) -> Bounds:
     """A new (n, 2) array from a mapping by name, or from a sequence or array in the order of `variables`."""
     if isinstance(box, Mapping):
         return _from_sides(_sides_by_name(box, variables), variables)
+    if isinstance(box, IntervalArray):
+        return _from_intervals(box, (len(variables),), variables)
     if isinstance(box, Sequence) and not isinstance(box, str | bytes | bytearray):
         return _from_sides(box, variables)
     if not hasattr(box, "__array__"):
         raise TypeError(f"a box is a mapping from names to intervals, a sequence or an array, not {type(box).__name__}")
-    array = _as_array(box)
+    array = plain_array(box)
     if array.ndim == 1 and len(array) == len(variables):
         return _from_sides(list(array), variables)
     if array.shape != (len(variables), 2):
@@ -42,12 +63,14 @@ def as_box(box: Any, variables: Sequence[str]) -> Bounds:
 
 def as_boxes(boxes: Any, variables: Sequence[str], first_row: int = 0) -> Bounds:
     """An (N, n, 2) array: the caller's own if it is C-contiguous float64. Messages count rows from `first_row`."""
+    if isinstance(boxes, IntervalArray):
+        return _from_intervals(boxes, (*boxes.shape[:1], len(variables)), variables)
     # A list never goes through np.array, which would round a large int to the nearest double.
     if isinstance(boxes, Sequence) and not isinstance(boxes, str | bytes | bytearray):
         return _from_rows(boxes, variables, first_row)
     if not hasattr(boxes, "__array__"):
         raise TypeError(f"boxes must be an (N, n, 2) array or a sequence of boxes, not {type(boxes).__name__}")
-    array = _as_array(boxes)
+    array = plain_array(boxes)
     if array.dtype.kind in "OU" and array.ndim > 0:
         return _from_rows(list(array), variables, first_row)
     if array.shape[1:] != (len(variables), 2):
@@ -59,35 +82,25 @@ def as_boxes(boxes: Any, variables: Sequence[str], first_row: int = 0) -> Bounds
     return bounds
 
 
-def _as_array(value: Any) -> NDArray[Any]:
-    if hasattr(value, "mask") and np.ma.is_masked(value):
-        raise ValueError("a box cannot have masked bounds")
-    array = np.asarray(value)
-    if array.dtype.kind not in "biufOU":
-        raise TypeError(f"bounds must be real numbers, not {array.dtype}")
-    return array
-
-
 def _round_outward(array: NDArray[Any]) -> Bounds:
     """Pairs that are no interval stay so, even where rounding would have made them one."""
     if array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned:
         return array
-    with default_mode(), np.errstate(all="ignore"):
-        bounds = array.astype(np.float64, order="C")
-        if array.dtype.itemsize < 8 or (array.dtype.kind == "f" and array.dtype.itemsize == 8):
-            return bounds
-        if array.dtype.kind == "f":
-            too_high, too_low = bounds > array, bounds < array
-        else:  # NumPy would compare a double with a 64-bit integer as two doubles
-            large = np.abs(bounds) >= 2.0**53
-            too_high, too_low = np.zeros_like(large), np.zeros_like(large)
-            near, exact = bounds[large].astype(object), array[large].astype(object)
-            too_high[large], too_low[large] = near > exact, near < exact
-        lo, hi = bounds[..., 0], bounds[..., 1]
-        np.nextafter(lo, -np.inf, out=lo, where=too_high[..., 0])
-        np.nextafter(hi, np.inf, out=hi, where=too_low[..., 1])
-        lo[array[..., 0] > array[..., 1]] = np.nan
-        return bounds
+    below, above = neighbours(array)
+    bounds = np.require(below, requirements="CA")
+    if above is not below:
+        bounds[..., 1] = above[..., 1]
+        with default_mode():
+            bounds[..., 0][array[..., 0] > array[..., 1]] = np.nan
+    return bounds
+
+
+def _from_intervals(array: IntervalArray, shape: tuple[int, ...], variables: Sequence[str]) -> Bounds:
+    if array.shape != shape:
+        raise ValueError(f"an IntervalArray for {_listed(variables)} has shape {shape} here, not {array.shape}")
+    if array.is_empty.any():
+        raise ValueError(f"variable {variables[np.nonzero(array.is_empty)[-1][0]]!r}: the interval is empty")
+    return np.stack([array.lo, array.hi], axis=-1)
 
 
 def _from_rows(rows: Sequence[Any], variables: Sequence[str], first_row: int) -> Bounds:
@@ -96,7 +109,7 @@ def _from_rows(rows: Sequence[Any], variables: Sequence[str], first_row: int) ->
         try:
             bounds[i] = as_box(row, variables)
         except (TypeError, ValueError) as error:
-            raise _placed(error, f"row {first_row + i}") from None
+            raise placed(error, f"row {first_row + i}") from None
     return bounds
 
 
@@ -109,7 +122,7 @@ def _from_sides(sides: Sequence[Any], variables: Sequence[str]) -> Bounds:
         try:
             interval = as_interval(side)
         except (TypeError, ValueError) as error:
-            raise _placed(error, f"variable {name!r}") from None
+            raise placed(error, f"variable {name!r}") from None
         if interval.is_empty:
             raise ValueError(f"variable {name!r}: the interval is empty")
         ends += interval.lo, interval.hi
@@ -137,10 +150,6 @@ def _name_of(key: Any) -> Any:
     if getattr(key, "op", None) == "variable":
         return key.value
     return key.name if getattr(key, "is_Symbol", False) else key
-
-
-def _placed(error: Exception, place: str) -> Exception:
-    return (TypeError if isinstance(error, TypeError) else ValueError)(f"{place}: {error}")
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -22,17 +22,14 @@ from ogcore.machine._rounding cimport Mode, QuickMode, enter_nearest, enter_quic
 from ogcore.operations._opcodes cimport OP_EVEN_POWER, OP_ODD_POWER, OP_POW
 from ogcore.operations._operations cimport evaluate
 
-import operator
 import struct
 import zlib
-from fractions import Fraction
-from functools import partial
 
 import numpy as np
 
 from ogcore.machine._rounding import default_mode
 from ogcore.operations._operations import OPCODES
-from ogcore.values._numbers import enclose_bounds, is_number, parity, read_interval, unrounded_base
+from ogcore.values._numbers import enclose_bounds, is_number, parity, read_interval, refuse_known, unrounded_base
 from ogcore.values._printing import interval_repr, interval_text
 
 ctypedef ival (*Operation)(ival, ival) noexcept nogil
@@ -148,6 +145,8 @@ cdef class Interval:
         cdef ival x
         try:
             if not coerce(item, &x):
+                if isinstance(item, (list, np.ndarray)) and Interval in map(type, item):
+                    raise TypeError("`in` takes one interval: for several, ask for each, or for their hull")
                 x = from_value(item).value
         except ValueError:
             if is_number(item):  # NaN or infinite
@@ -191,18 +190,6 @@ cdef class Interval:
         data = struct.pack("<dd", self.lo, self.hi)
         return _unpickle, (PICKLE_VERSION, data, zlib.crc32(data))
 
-    def __array_ufunc__(self, ufunc, method, *inputs, **options):
-        function = UFUNCS.get(ufunc)
-        if function is None or method != "__call__" or options:
-            return NotImplemented
-        if all([type(item) is Interval or is_number(item) for item in inputs]):
-            return function(*[item if type(item) is Interval else plain_number(item) for item in inputs])
-        if all([type(item) is Interval or type(item) is np.ndarray for item in inputs]):
-            with default_mode():
-                results = np.frompyfunc(function, len(inputs), 1)(*[np.asarray(item, object) for item in inputs])
-            return np.asarray(results, bool) if ufunc is np.equal or ufunc is np.not_equal else results
-        return NotImplemented
-
 
 cdef Interval wrap(ival x):
     cdef Interval result = Interval.__new__(Interval)
@@ -210,10 +197,15 @@ cdef Interval wrap(ival x):
     return result
 
 
-def apply(str name, x, y=None):
+def from_ends(double lo, double hi):
+    """From bounds that are known to be valid, or two NaN."""
+    return wrap(constant(lo, hi))
+
+
+def apply(str name, x, y=NOT_GIVEN):
     """The operation `name` of OPCODES on one or two intervals, numbers or texts."""
     cdef ival first = from_value(x).value
-    return evaluated(OPCODES[name], first, first if y is None else from_value(y).value)
+    return evaluated(OPCODES[name], first, first if y is NOT_GIVEN else from_value(y).value)
 
 
 def first_invalid(bounds):
@@ -346,6 +338,7 @@ cdef int coerce_number(value, ival* result) except -1:
         result[0] = point(a)
         return 1
     if not is_number(value):
+        refuse_known(value)
         return 0
     lo, hi = enclose_bounds(value, value)
     result[0] = constant(lo, hi)
@@ -375,38 +368,3 @@ cdef Interval from_bounds(lo, hi):
             raise ValueError("an empty Interval cannot be a bound")
     a, b = enclose_bounds(lo.lo if type(lo) is Interval else lo, hi.hi if type(hi) is Interval else hi)
     return wrap(constant(a, b))
-
-
-cdef object plain_number(value):
-    """The same number, as a type whose operators do not lead back to __array_ufunc__."""
-    if not isinstance(value, (np.generic, np.ndarray)):
-        return value
-    with default_mode():
-        value = value.item()
-        if type(value) is not np.longdouble:
-            return value
-        return Fraction(*value.as_integer_ratio()) if np.isfinite(value) else float(value)
-
-
-cdef dict UFUNCS = {
-    np.add: operator.add,
-    np.subtract: operator.sub,
-    np.multiply: operator.mul,
-    np.divide: operator.truediv,
-    np.power: operator.pow,
-    np.float_power: operator.pow,
-    np.negative: operator.neg,
-    np.positive: operator.pos,
-    np.absolute: operator.abs,
-    np.fabs: operator.abs,
-    np.bitwise_and: operator.and_,
-    np.bitwise_or: operator.or_,
-    np.equal: operator.eq,
-    np.not_equal: operator.ne,
-    np.square: partial(pow, exp=2),
-    np.reciprocal: partial(operator.truediv, 1),
-}
-for _name in "sqrt exp log sin cos tan sinh cosh tanh minimum maximum sign floor ceil".split():
-    UFUNCS[getattr(np, _name)] = partial(apply, _name)
-for _name in "sin cos tan tan2 sinh cosh tanh".split():
-    UFUNCS[getattr(np, "arc" + _name)] = partial(apply, "a" + _name)

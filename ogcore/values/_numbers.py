@@ -21,12 +21,29 @@ _DECIMAL = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:e([+-]?)(\d+))?", re.AS
 _HEXADECIMAL = re.compile(r"([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([+-]?)(\d+))?", re.ASCII)
 _RATIO = re.compile(r"([+-]?\d{1,4000})\s*/\s*(\d{1,4000})", re.ASCII)
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|oo|∞)")
+_AROUND = re.compile(r"±|\+/-")
+
+COMPLEX = "a complex number is not supported: split the problem into real and imaginary parts"
+
+
+def refuse_known(value: object) -> None:
+    """For what is no real number: raise if it looks enough like one to deserve a reason."""
+    if isinstance(value, complex | np.complexfloating) or (isinstance(value, np.ndarray) and value.dtype.kind == "c"):
+        raise TypeError(COMPLEX)
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise ValueError("a masked value is no number: fill the masked array, or leave those elements out")
+    if isinstance(value, np.ndarray) and _has_units(value):
+        raise TypeError("an array with units is not one of plain numbers: pass its magnitudes")
+
+
+def _has_units(array: object) -> bool:
+    return hasattr(array, "unit") or hasattr(array, "units")
 
 
 def is_number(value: object) -> bool:
     """Whether `value` is a real number whose exact value can be read."""
     if isinstance(value, np.ndarray):
-        return value.ndim == 0 and value.dtype.kind in "biuf" and not hasattr(value, "mask")
+        return value.ndim == 0 and value.dtype.kind in "biuf" and not hasattr(value, "mask") and not _has_units(value)
     if isinstance(value, np.timedelta64):  # NumPy counts it among the integers
         return False
     if isinstance(value, numbers.Rational | Decimal | np.bool_):
@@ -67,8 +84,10 @@ def enclose_bounds(lo: object, hi: object) -> tuple[float, float]:
 
 
 def read_interval(text: str) -> tuple[float, float]:
-    """The bounds of "0.1", "[0.1]", "[0.1, 0.2]" or "[entire]", and two NaN for "[empty]"."""
+    """The bounds of "0.1", "[0.1]", "[0.1, 0.2]", "100 ± 1" or "[entire]", and two NaN for "[empty]"."""
     stripped = text.strip()
+    if len(parts := _AROUND.split(stripped)) == 2:
+        return _around(*parts)
     if not stripped.startswith("["):
         return enclose_bounds(stripped, stripped)
     if not stripped.endswith("]") or stripped.count(",") > 1:
@@ -79,6 +98,16 @@ def read_interval(text: str) -> tuple[float, float]:
     if len(ends) == 1 and ends[0].lower() == "entire":
         return -math.inf, math.inf
     return enclose_bounds(ends[0], ends[-1])
+
+
+def _around(*texts: str) -> tuple[float, float]:
+    values = [_read(text) for text in texts]
+    if any(isinstance(x, float) or (isinstance(x, Decimal) and x and abs(x.adjusted()) > 5000) for x in values):
+        raise ValueError("a centre and a radius must be finite, with exponents of at most 5000")
+    centre, radius = (Fraction(x or 0) for x in values)
+    if radius < 0:
+        raise ValueError(f"the radius {quoted(texts[1].strip())} is negative")
+    return enclose_bounds(centre - radius, centre + radius)
 
 
 def parity(number: object) -> int | None:
@@ -114,6 +143,7 @@ def _exact(value: Any) -> Exact:
     if isinstance(value, str):
         return _read(value)
     if not is_number(value):
+        refuse_known(value)
         raise TypeError(f"a bound must be a real number or its text, not {type(value).__name__}")
     if isinstance(value, np.ndarray):
         value = value[()]

@@ -1,10 +1,13 @@
 """The stored form of arrays of bounds: float64 pairs, bit for bit."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ogcore import _stored
+from ogcore.values._array import IntervalArray, from_bounds
 from ogcore.values._interval_type import first_invalid
 
 
@@ -18,3 +21,19 @@ def decode_bounds(text: str, shape: Sequence[int]) -> NDArray[np.float64]:
     if first_invalid(bounds) >= 0:
         raise ValueError("a pair of bounds is not an interval")
     return bounds
+
+
+def _encode_array(array: IntervalArray) -> dict[str, Any]:
+    """Empty elements are listed by their places, and stored as [0, 0]."""
+    bounds = np.stack([array.lo, array.hi], axis=-1)
+    bounds[array.is_empty] = 0.0
+    return {"shape": array.shape, "bounds": encode_bounds(bounds), "empty": np.flatnonzero(array.is_empty).tolist()}
+
+
+def _decode_array(data: Any) -> IntervalArray:
+    bounds = decode_bounds(data["bounds"], (*data["shape"], 2))
+    bounds.reshape(-1, 2)[data["empty"]] = np.nan
+    return from_bounds(bounds)
+
+
+_stored.register("interval_array", _encode_array, _decode_array)

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import ogcore as og
 from ogcore import Interval, variables
 from ogcore.values._boxes import as_box, as_boxes
 
@@ -120,3 +121,21 @@ def test_a_bad_row_is_named(convert):
 def test_one_box_is_no_batch():
     with pytest.raises(ValueError, match=r"shape \(N, 2, 2\), not \(2, 2\)"):
         as_boxes(BOX, XY)
+
+
+def test_a_side_may_be_open_or_written_with_constants():
+    sympy = pytest.importorskip("sympy")
+    sides = {
+        (0, None): (0, np.inf),
+        (None, None): (-np.inf, np.inf),
+        (-sympy.pi, sympy.pi): (-og.pi.hi, og.pi.hi),
+        (-sympy.oo, sympy.sqrt(2)): (-np.inf, og.sqrt(2).hi),
+        sympy.Interval(sympy.Rational(1, 10), sympy.oo): (og.Interval("0.1").lo, np.inf),
+        "100 ± 1": (99, 101),
+        "0.1 +/- 0.1": (0, og.Interval("0.2").hi),
+    }
+    for side, expected in sides.items():
+        assert og.Function("x").enclose({"x": side}) == og.Interval(*expected)
+    for side in ((0, sympy.Symbol("y")), (0, sympy.I), (sympy.pi, 3), "1 ± -1", "1 ± inf", None):
+        with pytest.raises((TypeError, ValueError), match="'x'"):
+            og.Function("x").enclose({"x": side})

@@ -1,0 +1,1 @@
+from ogcore.operations._operations cimport *

@@ -1,0 +1,8 @@
+"""The loops behind IntervalArray, on 4 elements at a time."""
+
+from ogcore._interval cimport *
+from ogcore.operations._opcodes cimport *
+
+include "../operations/_elementary.pyx"
+include "../operations/_operations.pyx"
+include "_elementwise.pyx"

@@ -1,0 +1,1 @@
+from ogcore.values._elementwise import *  # noqa: F403
