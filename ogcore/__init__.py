@@ -13,7 +13,7 @@ from ogcore.contractors._mohc import Mohc
 from ogcore.contractors._newton import Newton
 from ogcore.contractors._three_bcid import ThreeBCID
 from ogcore.enclosure._grouping import Grouping, occurrence_grouping
-from ogcore.enclosure._methods import METHODS
+from ogcore.enclosure._method_codes import METHODS
 from ogcore.enclosure._range import Range
 from ogcore.expression import _math
 from ogcore.expression._expr import Constraint, Expr, variables

@@ -174,12 +174,28 @@ cdef mask group_variables(const Code* code, const ival* box, Work* work, bint fr
     return gt(moved, splat(0.0))
 
 
-cdef inline ival leaf_at(ival x, ival minus_width, ival ends, ival shares) noexcept nogil:
-    """[l + shares[0]*w, u - shares[1]*w], for x = [l, u] and w = u - l. A share of 1 gives the end point itself.
+cdef struct Side:
+    # What placing the leaves of a variable x = [l, u] needs.
+    ival x
+    ival minus_width  # l - u in both halves, or 0 if x is unbounded
+    ival ends         # the pair (-u, l), with the half of x in place of an infinite end point
+
+
+cdef inline Side side_of(ival x) noexcept nogil:
+    cdef Side side
+    side.x, side.minus_width, side.ends = x, both(lower(x) - upper(x)), flip_signs(swap(x))
+    if rarely(not all_lanes(is_bounded(x))):
+        side.minus_width = choose(is_bounded(x), side.minus_width, zero())
+        side.ends = pair_if_positive(pair_add(side.ends, entire()), side.ends, x)
+    return side
+
+
+cdef inline ival leaf_at(const Side* side, ival shares) noexcept nogil:
+    """[l + shares[0]*w, u - shares[1]*w], for w = u - l. A share of 1 gives the end point itself.
 
     Lower bounds of the shares and of w, with the sums rounded outward, enclose the exact leaf and stay inside x.
     """
-    return pair_if_less(shares, both(splat(1.0)), pair_add(x, pair_mul(shares, minus_width)), ends)
+    return pair_if_less(shares, both(splat(1.0)), pair_add(side.x, pair_mul(shares, side.minus_width)), side.ends)
 
 
 cdef void place_grouped(ival x, const Weights* weights, int count, bint highest, ival* leaves) noexcept nogil:
@@ -188,13 +204,10 @@ cdef void place_grouped(ival x, const Weights* weights, int count, bint highest,
     A leaf is [l + a*w, u - b*w] for the highest, and the same with a and b swapped for the lowest. If x is unbounded,
     all its weights must be (1, 0, 0), all (0, 1, 0) or all (0, 0, 1), and an infinite end point gives the whole of x.
     """
-    cdef ival minus_width = both(lower(x) - upper(x)), ends = flip_signs(swap(x))
+    cdef Side side = side_of(x)
     cdef int i
-    if rarely(not all_lanes(is_bounded(x))):
-        minus_width = choose(is_bounded(x), minus_width, zero())
-        ends = pair_if_positive(pair_add(ends, entire()), ends, x)
     for i in range(count):
-        leaves[i] = leaf_at(x, minus_width, ends, weights[i].shares if highest else swap(weights[i].shares))
+        leaves[i] = leaf_at(&side, weights[i].shares if highest else swap(weights[i].shares))
 
 
 cdef ival grouped_bound(const Code* code, const ival* box, Work* work, bint highest) noexcept nogil:
@@ -212,22 +225,17 @@ cdef inline void place_corners(
     ival x, int count, bint fractional, const ival* slopes, Work* work, ival* lowest, ival* highest
 ) noexcept nogil:
     """Group one variable, and write its leaves at both corners. These may take the place of its slopes."""
-    cdef ival total = sum_of(slopes, count), minus_width = both(lower(x) - upper(x)), ends = flip_signs(swap(x))
-    cdef ival low, high
+    cdef Side side = side_of(x)
+    cdef ival total = sum_of(slopes, count), at_lower, at_upper, low, high
     cdef Weights* weights = work.weights
     cdef int i
-    if rarely(not all_lanes(is_bounded(x))):
-        occurrence_grouping(slopes, count, mask_of(fractional) & is_bounded(x), weights, work.candidates)
-        place_grouped(x, weights, count, False, lowest)
-        place_grouped(x, weights, count, True, highest)
-    elif fractional and any_lane(is_interior(zero(), total)):
-        algorithm_1(slopes, count, total, mask_of(True), weights, work.candidates)
+    if fractional and any_lane(is_interior(zero(), total)):
+        algorithm_1(slopes, count, total, is_bounded(x), weights, work.candidates)
         for i in range(count):
-            low, high = swap(weights[i].shares), weights[i].shares
-            lowest[i], highest[i] = leaf_at(x, minus_width, ends, low), leaf_at(x, minus_width, ends, high)
+            lowest[i], highest[i] = leaf_at(&side, swap(weights[i].shares)), leaf_at(&side, weights[i].shares)
     else:  # case 1, the most common, needs no weights
-        low = by_sign(total, point(lower(x)), point(upper(x)), x)
-        high = by_sign(total, point(upper(x)), point(lower(x)), x)
+        at_lower, at_upper = pair(neg_lower(x), upper(side.ends)), pair(neg_lower(side.ends), upper(x))
+        low, high = by_sign(total, at_lower, at_upper, x), by_sign(total, at_upper, at_lower, x)
         for i in range(count):
             lowest[i], highest[i] = low, high
 

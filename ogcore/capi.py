@@ -10,16 +10,22 @@ Every pointer is a `void*`, so pass an array as `array.ctypes.data`.
 """
 
 from ctypes import CFUNCTYPE, PYFUNCTYPE, Structure, c_char_p, c_int, c_size_t, c_uint32, c_void_p, py_object
+from typing import TYPE_CHECKING
 
 from ogcore._capi import ADDRESS
 from ogcore.contractors._contractor import Contractor
+from ogcore.enclosure._method_codes import METHOD_CODES
 from ogcore.model._function import Function
 
 OK, EMPTY, NOT_CONTINUOUS = 0, 1, 2
 BAD_POINTER, BAD_INTERVAL, BAD_METHOD, SMALL_SCRATCH = -1, -2, -3, -4
 
-NATURAL, MONOTONIC, OG, TAYLOR, HANSEN, MONOTONIC_TAYLOR, MONOTONIC_HANSEN = range(7)
-RECURSIVE, RECURSIVE_HANSEN, RECURSIVE_OG, OG01 = range(7, 11)
+# NATURAL, OG, MONOTONIC_TAYLOR and so on: every method but horner.
+globals().update({name.upper().replace("+", "_"): code for name, code in METHOD_CODES.items() if name != "horner"})
+if TYPE_CHECKING:
+
+    def __getattr__(name: str) -> int: ...
+
 
 MODE_SIZE = 128  # the bytes that `enter` writes to
 

@@ -8,7 +8,7 @@ from ogcore.contractors._propagation cimport Propagator
 from ogcore.contractors._sides cimport *
 from ogcore.enclosure._methods cimport enclose, scratch_size
 
-from ogcore.enclosure._methods import method_code
+from ogcore.enclosure._method_codes import method_code
 
 
 cdef class BoxConsistency(Propagator):

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ogcore.enclosure._methods import METHOD_CODES
+from ogcore.enclosure._method_codes import METHOD_CODES
 from ogcore.machine._instruction_sets import BATCH_KERNELS, usable_lanes
 from ogcore.machine._threads import worker_count
 from ogcore.tape._tape import Tape

@@ -11,22 +11,6 @@ from ogcore.tape._work cimport Work, lay_out, work_size
 
 from ogcore.machine._instruction_sets import usable_lanes
 
-METHOD_CODES = {
-    "natural": NATURAL,
-    "horner": HORNER,
-    "taylor": TAYLOR,
-    "hansen": HANSEN,
-    "monotonic": MONOTONIC,
-    "monotonic+taylor": MONOTONIC_TAYLOR,
-    "monotonic+hansen": MONOTONIC_HANSEN,
-    "recursive": RECURSIVE,
-    "recursive+hansen": RECURSIVE_HANSEN,
-    "recursive+og": RECURSIVE_OG,
-    "og01": OG01,
-    "og": OG,
-}
-METHODS = tuple(METHOD_CODES)
-
 
 cdef size_t scratch_size(const Code* code, int method) noexcept nogil:
     """In bytes; a multiple of sizeof(ival)."""
@@ -150,10 +134,3 @@ cdef ival zero_one_form(const Code* code, const ival* box, Work* work, Move* mov
                 work.slopes + first, code.first_leaf[i + 1] - first, work.weights + first, work.candidates, moves
             )
     return at_both_corners(code, box, work)
-
-
-def method_code(name):
-    """The number of a method, or a ValueError that lists the choices."""
-    if not isinstance(name, str) or name not in METHOD_CODES:
-        raise ValueError(f"unknown method {name!r}: choose one of {', '.join(METHODS)}")
-    return METHOD_CODES[name]

@@ -1,3 +1,5 @@
+cimport cython
+
 from ogcore.tape._tape cimport Tape
 
 
@@ -9,5 +11,7 @@ cdef class Function:
     cdef readonly object expr
     cdef object __weakref__
 
+    @cython.final
     cdef Tape compiled(self)
+    @cython.final
     cdef Tape tape_for(self, int method)

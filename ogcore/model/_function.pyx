@@ -1,5 +1,6 @@
 """og.Function: an expression compiled once, to be enclosed over many boxes."""
 
+cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 
 from ogcore._og cimport place_grouped
@@ -14,7 +15,7 @@ from ogcore.values._box_input cimport read_box
 from ogcore.values._interval_type cimport wrap
 
 from ogcore import _stored
-from ogcore.enclosure import _batch, _explain, _methods
+from ogcore.enclosure import _batch, _explain, _method_codes
 from ogcore.enclosure._grouping import Derivatives
 from ogcore.enclosure._range import find_range
 from ogcore.expression._horner import horner_form
@@ -26,7 +27,7 @@ cdef enum:
     STACK_SLOTS = 1024  # scratch up to this many intervals lives on the stack
 
 cdef str DEFAULT_METHOD = "og"
-cdef dict METHOD_CODES = _methods.METHOD_CODES
+cdef dict METHOD_CODES = _method_codes.METHOD_CODES
 
 
 cdef inline int code_of(method) except -1:
@@ -34,7 +35,7 @@ cdef inline int code_of(method) except -1:
         return OG
     if type(method) is str and (code := METHOD_CODES.get(method)) is not None:
         return code
-    return _methods.method_code(method)
+    return _method_codes.method_code(method)
 
 
 cdef dict places_of(tuple names):
@@ -72,11 +73,13 @@ cdef class Function:
         self.tape = Tape(expr, places_of(names))
         self.expr, self.variables = expr, names
 
+    @cython.final
     cdef Tape compiled(self):
         if self.tape is None:
             raise TypeError("this Function was never initialised")
         return self.tape
 
+    @cython.final
     cdef Tape tape_for(self, int method):
         """The tape to hand to `enclose` with this method. It lives as long as the Function."""
         cdef Tape tape = self.compiled()
@@ -91,11 +94,7 @@ cdef class Function:
     def enclose(self, box, method="og"):
         """An Interval that contains f(x) for every x in the box at which f is defined. METHODS lists the methods."""
         cdef int chosen = code_of(method)
-        cdef const Code* code
-        if chosen != HORNER and self.tape is not None:
-            code = &self.tape.code
-        else:
-            code = &(self.tape_for(chosen)).code
+        cdef const Code* code = &(self.tape_for(chosen)).code
         cdef size_t size = code.variables * sizeof(ival) + scratch_size(code, chosen)
         cdef ival stack[STACK_SLOTS]
         cdef ival result

@@ -171,11 +171,23 @@ cdef class Compiler:
             return FIXED
         return OUTER if self.plans[index].sign and self.nodes[index].op in (OP_ADD, OP_SUB, OP_NEG, OP_MUL) else VARYING
 
+    cdef void emit_stage(self, Stage stage) noexcept:
+        cdef Code* code = self.code
+        cdef int i
+        for i in range(self.graph.size):
+            if self.plans[i].needed and self.nodes[i].op != OP_VARIABLE and self.stage_of(i) == stage:
+                self.plans[i].slot = code.leaves + 1 + code.length
+                self.emit(i, &code.instructions[code.length])
+                code.instructions[code.length].sign = self.plans[i].sign if stage == OUTER else 0
+                if self.nodes[i].doubtful or not stays_continuous(self.nodes[i].op, entire(), entire(), entire()):
+                    code.risky[code.risks] = code.length
+                    code.risks += 1
+                code.length += 1
+
     cdef void emit_all(self) noexcept:
         cdef Code* code = self.code
         cdef Instruction draft
         cdef int i, j, terms = self.terms
-        cdef int stage
 
         # A dry run from the root finds the nodes that keep a slot of their own.
         self.read(self.graph.root)
@@ -188,17 +200,11 @@ cdef class Compiler:
         for i in range(self.graph.size):
             for j in range(self.nodes[i].arity):
                 self.plans[i].varying |= self.plans[self.nodes[i].args[j]].varying
-        for stage in range(3):
-            code.varying, code.outer = code.outer, code.length
-            for i in range(self.graph.size):
-                if self.plans[i].needed and self.nodes[i].op != OP_VARIABLE and <int>self.stage_of(i) == stage:
-                    self.plans[i].slot = code.leaves + 1 + code.length
-                    self.emit(i, &code.instructions[code.length])
-                    code.instructions[code.length].sign = self.plans[i].sign if stage == OUTER else 0
-                    if self.nodes[i].doubtful or not stays_continuous(self.nodes[i].op, entire(), entire(), entire()):
-                        code.risky[code.risks] = code.length
-                        code.risks += 1
-                    code.length += 1
+        self.emit_stage(FIXED)
+        code.varying = code.length
+        self.emit_stage(VARYING)
+        code.outer = code.length
+        self.emit_stage(OUTER)
         code.slots = code.leaves + 1 + code.length
         code.root = self.plans[self.graph.root].slot
 

@@ -9,7 +9,7 @@ import pytest
 
 import ogcore as og
 from ogcore import Interval
-from ogcore.enclosure._methods import METHOD_CODES
+from ogcore.enclosure._method_codes import METHOD_CODES
 
 INF = math.inf
 F1 = "-x^3 + 2*x^2 + 14*x", [(-2, 1)]
