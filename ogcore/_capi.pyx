@@ -20,7 +20,7 @@ from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.model._function cimport Function
 from ogcore.tape._sweeps cimport variable_slope
 from ogcore.tape._tape cimport Code
-from ogcore.tape._work cimport Candidate, Weights
+from ogcore.tape._work cimport Candidate, Weights, Work, lay_out
 
 
 cdef extern from "machine/_holding.h" nogil:
@@ -164,7 +164,8 @@ cdef int write_derivatives(
         return status
     cdef const Code* code = code_of(f)
     cdef ival* sides = first_interval(scratch)
-    cdef ival* slopes = sides + code.variables
+    cdef Work work = lay_out(code, sides + code.variables)
+    cdef const ival* slopes = work.slopes
     cdef Cursor cursor = Cursor(0, code.repeated)
     cdef Visit visit
     cdef size_t i
@@ -172,7 +173,7 @@ cdef int write_derivatives(
     begin(&visit)
     if not read_used_sides(code, box, sides):
         return finish(&visit, OGCORE_BAD_INTERVAL)
-    cdef Behaviour behaviour = differentiate(code, sides, slopes + code.slots, slopes)
+    cdef Behaviour behaviour = differentiate(code, sides, &work)
     if by_occurrence:
         for _ in range(code.used):
             used = next_variable(code, &cursor)

@@ -240,20 +240,24 @@ cdef inline void place_corners(
             lowest[i], highest[i] = low, high
 
 
-cdef ival grouped_extension(const Code* code, const ival* box, Work* work, bint fractional) noexcept nogil:
-    """[f]_og, or the monotonic extension [f]_m unless `fractional`. Both are natural where f may not be continuous."""
-    if code.repeated == 0:
-        return natural(code, box, work.values)
-    cdef mask proved = mask_of(True)
-    cdef ival plain = entire()
-    if code.nested and code.risks == 0:  # the corners lie within the natural extension, so it need not be finished
-        natural_inside(code, box, work.values)
-    else:
-        plain = natural(code, box, work.values)
-        proved = continuous(code, work.values, work.slopes) if code.risks else proved
-        if not any_lane(proved):
-            return plain
-    reverse(code, work.values, work.slopes, code.varying)
+cdef void place_variable(
+    ival x, int count, bint fractional, const ival* slopes, Work* work, ival* lowest, ival* highest
+) noexcept nogil:
+    place_corners(x, count, fractional, slopes, work, lowest, highest)
+
+
+ctypedef void (*Placer)(
+    ival x, int count, bint fractional, const ival* slopes, Work* work, ival* lowest, ival* highest
+) noexcept nogil
+
+
+cdef inline ival at_corners(
+    const Code* code, const ival* box, Work* work, ival plain, bint fractional, Placer place
+) noexcept nogil:
+    """`sharpened`, with `place` for place_corners. Native code has a routine of its own there."""
+    if not find_doubts(code, work, code.repeated):
+        return plain
+    trusted_slopes(code, work, code.varying)
 
     # The corners take the place of the values and of the slopes, each variable's once its slopes have been read.
     cdef ival* lowest = work.values
@@ -261,10 +265,21 @@ cdef ival grouped_extension(const Code* code, const ival* box, Work* work, bint 
     cdef int i, first = 0, end
     for i in range(code.repeated):
         end = code.first_leaf[i + 1]
-        place_corners(
+        place(
             box[code.variable[i]], end - first, fractional, work.slopes + first, work, lowest + first, highest + first
         )
         first = end
     for i in range(first, code.leaves + 1 + code.varying):
         highest[i] = lowest[i]
-    return choose(proved, pair_min(between_corners(code, lowest, highest), plain), plain)
+    return pair_min(between_corners(code, lowest, highest), plain)
+
+
+cdef ival sharpened(const Code* code, const ival* box, Work* work, ival plain, bint fractional) noexcept nogil:
+    """After a forward sweep up to the outer instructions: the grouped extension, cut to the enclosure `plain`."""
+    return at_corners(code, box, work, plain, fractional, place_corners)
+
+
+cdef ival grouped_extension(const Code* code, const ival* box, Work* work, bint fractional) noexcept nogil:
+    """[f]_og, or the monotonic extension [f]_m unless `fractional`. A variable in doubt stays whole in both."""
+    cdef ival plain = natural_as_needed(code, box, work.values)
+    return sharpened(code, box, work, plain, fractional) if code.repeated else plain

@@ -3,7 +3,7 @@
 # The boxes here have code.variables sides, but only those of variables that occur are read or written.
 
 from ogcore.tape._sweeps cimport *
-from ogcore.tape._work cimport Work
+from ogcore.tape._work cimport Work, is_doubted
 
 
 cdef inline void copy_box(const Code* code, const ival* source, ival* target) noexcept nogil:
@@ -21,10 +21,13 @@ cdef inline bint is_single_point(const Code* code, const ival* box) noexcept nog
 
 
 cdef inline void differentiate_part(const Code* code, Work* work) noexcept nogil:
-    """The reverse sweep, after a forward one over part of a box on which f is known to be continuous."""
+    """The reverse sweep, after a forward one over part of a box on which f is known to be continuous.
+
+    After find_doubts it may be a part that keeps the doubted variables whole, as trusted_slopes says.
+    """
     if code.branches:
         continuous(code, work.values, work.slopes)  # it fills the branches that are not taken
-    reverse(code, work.values, work.slopes, 0)
+    trusted_slopes(code, work, 0)
 
 
 cdef inline bint fix_monotonic(const Code* code, const ival* slopes, bint highest, ival* box) noexcept nogil:

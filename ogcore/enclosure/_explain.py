@@ -3,6 +3,7 @@
 from ogcore.enclosure._grouping import Derivatives, Grouping
 from ogcore.expression._expr import Expr
 from ogcore.expression._render import render
+from ogcore.expression._walk import variable_names
 from ogcore.machine._rounding import default_mode
 from ogcore.values._interval_type import Interval
 
@@ -14,7 +15,7 @@ def explain(expr: Expr, derivatives: Derivatives, enclosures: dict[str, Interval
         lines = [f"f = {render(expr)}", ""]
         if enclosures["natural"].is_empty:
             lines += ["f is defined nowhere on this box.", ""]
-        elif not derivatives.is_continuous:
+        elif not derivatives.is_continuous and derivatives.doubted >= variable_names([expr]):
             lines += ["f may jump or be undefined on this box, so derivatives prove nothing and none is grouped.", ""]
         else:
             lines += _groupings(expr, derivatives)
@@ -27,6 +28,9 @@ def _groupings(expr: Expr, derivatives: Derivatives) -> list[str]:
     lines = []
     for (name, grouping), total in zip(groupings.items(), derivatives.gradient(), strict=True):
         if not slopes[name]:
+            continue
+        if name in derivatives.doubted:
+            lines.append(f"{name}: not grouped (it reaches a term that may jump or be undefined on this box)")
             continue
         lines.append(f"{name}: derivative {total:.6}, {_case(name, grouping)}, G = {grouping.objective:.6g}")
         shown = [f"{slope:.6}" for slope in slopes[name]]

@@ -1,6 +1,6 @@
 from ogcore.machine._lanes cimport ival
 from ogcore.tape._tape cimport Code
-from ogcore.tape._work cimport Weights
+from ogcore.tape._work cimport Weights, Work
 
 
 cdef enum Behaviour:
@@ -9,5 +9,5 @@ cdef enum Behaviour:
     NOWHERE_DEFINED
 
 
-cdef Behaviour differentiate(const Code* code, const ival* box, ival* values, ival* slopes) noexcept nogil
+cdef Behaviour differentiate(const Code* code, const ival* box, Work* work) noexcept nogil
 cdef double describe(const ival* slopes, const Weights* weights, int count, int case, ival* shares) noexcept nogil

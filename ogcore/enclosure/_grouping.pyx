@@ -6,9 +6,9 @@ from ogcore._interval cimport *
 from ogcore._og cimport occurrence_grouping as algorithm_1
 from ogcore.machine._memory cimport Memory
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
-from ogcore.tape._sweeps cimport continuous, natural, reverse, variable_slope
+from ogcore.tape._sweeps cimport find_doubts, natural, reverse, variable_slope
 from ogcore.tape._tape cimport Code, Tape
-from ogcore.tape._work cimport Candidate, Weights, weights_of
+from ogcore.tape._work cimport Candidate, Weights, Work, is_doubted, lay_out, weights_of, work_size
 from ogcore.values._box_input cimport read_box
 from ogcore.values._interval_type cimport wrap
 
@@ -110,21 +110,21 @@ def occurrence_grouping(derivatives):
     return group(slopes.start, count, True, True)
 
 
-cdef Behaviour differentiate(const Code* code, const ival* box, ival* values, ival* slopes) noexcept nogil:
+cdef Behaviour differentiate(const Code* code, const ival* box, Work* work) noexcept nogil:
     """Both sweeps, for every occurrence. Where f is defined nowhere, every derivative is empty."""
     cdef int i
-    if is_empty(natural(code, box, values)):
+    if is_empty(natural(code, box, work.values)):
         for i in range(code.leaves):
-            slopes[i] = empty()
+            work.slopes[i] = empty()
         return NOWHERE_DEFINED
-    cdef bint proved = continuous(code, values, slopes)
-    reverse(code, values, slopes, 0)
-    return CONTINUOUS if proved else UNPROVED
+    find_doubts(code, work, 0)
+    reverse(code, work.values, work.slopes, 0)
+    return UNPROVED if work.doubtful else CONTINUOUS
 
 
 @cython.final
 cdef class Derivatives:
-    """The derivatives of a tape over one box."""
+    """The derivatives of a tape over one box. Those by the variables in `doubted` prove nothing."""
 
     cdef Tape tape
     cdef tuple variables
@@ -133,29 +133,34 @@ cdef class Derivatives:
     cdef ival* totals
     cdef ival* slopes
     cdef readonly bint is_continuous
+    cdef readonly frozenset doubted
 
     def __cinit__(self, Tape tape not None, tuple variables not None, box):
         cdef const Code* code = &tape.code
         if len(variables) != code.variables:
             raise ValueError("the tape is for other variables")
         self.tape, self.variables = tape, variables
-        self.memory = Memory(2 * (<size_t>code.variables + code.slots) * sizeof(ival))
+        self.memory = Memory(2 * <size_t>code.variables * sizeof(ival) + work_size(code))
         self.box = self.memory.start
         self.totals = self.box + code.variables
-        self.slopes = self.totals + code.variables
+        cdef Work work = lay_out(code, self.totals + code.variables)
+        self.slopes = work.slopes
         read_box(box, variables, self.box)
 
-        cdef ival* values = self.slopes + code.slots
         cdef QuickMode saved
         cdef int i
         enter_quick(&saved)
-        cdef Behaviour behaviour = differentiate(code, self.box, values, self.slopes)
+        cdef Behaviour behaviour = differentiate(code, self.box, &work)
         self.is_continuous = behaviour == CONTINUOUS
         for i in range(code.variables):
             self.totals[i] = empty() if behaviour == NOWHERE_DEFINED else zero()
         for i in range(code.used):
             self.totals[code.variable[i]] = variable_slope(code, self.slopes, i)
         leave_quick(&saved)
+        self.doubted = frozenset(
+            variables if behaviour == NOWHERE_DEFINED
+            else [variables[code.variable[i]] for i in range(code.used) if is_doubted(&work, i)]
+        )
 
     def gradient(self):
         cdef int i
@@ -171,12 +176,13 @@ cdef class Derivatives:
 
     def groupings(self):
         cdef const Code* code = &self.tape.code
-        cdef dict result = dict.fromkeys(self.variables, group(NULL, 0, self.is_continuous, True))
+        cdef dict result = dict.fromkeys(self.variables, group(NULL, 0, len(self.doubted) < len(self.variables), True))
         cdef int i, first
         for i in range(code.used):
             first = code.first_leaf[i]
-            result[self.variables[code.variable[i]]] = group(
-                self.slopes + first, code.first_leaf[i + 1] - first, self.is_continuous,
+            name = self.variables[code.variable[i]]
+            result[name] = group(
+                self.slopes + first, code.first_leaf[i + 1] - first, name not in self.doubted,
                 is_bounded(self.box[code.variable[i]]),
             )
         return result

@@ -6,7 +6,7 @@ from libc.string cimport memset
 from ogcore.enclosure._method_codes cimport *
 from ogcore.operations._opcodes cimport *
 from ogcore.tape._ranking cimport *
-from ogcore.tape._tape cimport Code, Instruction, Term, slot_of
+from ogcore.tape._tape cimport Code, Instruction, Term, corners_suffice, slot_of
 from ogcore.tape._terms cimport *
 from ogcore.tape._work cimport *
 

@@ -49,10 +49,10 @@ cdef ival enclose_composed(const Code* code, int method, const ival* box, ival* 
     cdef Work work = lay_out(code, scratch)
     cdef ival* spare = scratch + work_size(code) // sizeof(ival)
     cdef ival plain = natural(code, box, work.values), sharp
-    if method == HORNER or not continuous(code, work.values, work.slopes):
+    if method == HORNER or not find_doubts(code, &work, code.used):
         return plain
     if method != HANSEN:
-        reverse(code, work.values, work.slopes, code.varying if method == OG01 else 0)
+        trusted_slopes(code, &work, code.varying if method == OG01 else 0)
 
     if method == TAYLOR or method == HANSEN:
         sharp = evaluate_form(code, method, box, &work, spare)

@@ -4,7 +4,7 @@ from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.math cimport frexp
 from libc.string cimport memset
 
-from ogcore._interval cimport is_nonpositive, is_point, is_positive, upper
+from ogcore._interval cimport entire, is_nonpositive, is_point, is_positive, upper
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.operations._opcodes cimport *
 from ogcore.operations._operations cimport chi, evaluate, stays_continuous
@@ -29,22 +29,28 @@ cdef class Graph:
     """Each operand slot that holds a variable gets a node of its own, from left to right. Shared nodes stay shared.
 
     With `merged`, nodes that compute the same interval become one. That keeps the natural enclosure, and nothing else.
+    `expr` may then be a tuple. A variable that `parameters` numbers becomes a constant that is the whole line for now.
     """
 
-    def __cinit__(self, expr, dict places, bint merged=False):
+    def __cinit__(self, expr, dict places, bint merged=False, dict parameters=None):
         self.known = {} if merged else None
+        self.sources = {}
         cdef dict seen = {}
-        cdef list pending = [expr], operands = []
+        cdef list pending = list(expr[::-1]) if type(expr) is tuple else [expr], operands = []
         cdef int index
         while pending:
             item = pending.pop()
             if item is None:  # the operands of the next item are done
                 item = pending.pop()
                 index = self.merge(self.add_operation(item, operands))
-                seen[id(item)] = index
+                seen[id(item)], self.sources[index] = index, item
             elif (op := item.op) == "variable":
-                index = self.add_node(OP_VARIABLE)
-                self.nodes[index].n = places[item.value]
+                if parameters and item.value in parameters:
+                    index = self.add_constant(entire(), False)
+                    self.nodes[index].parameter = parameters[item.value] + 1
+                else:
+                    index = self.add_node(OP_VARIABLE)
+                    self.nodes[index].n = places[item.value]
                 index = self.merge(index)
             elif op == "constant":
                 index = self.merge(self.add_constant((<Interval?>item.value).value, item.value.is_empty))
@@ -56,8 +62,9 @@ cdef class Graph:
                 pending.extend(item.args[::-1])
                 continue
             operands.append(index)
-        self.root = operands[0]
-        self.nodes[self.root].uses += 1
+        self.root, self.roots = operands[0], operands
+        for index in operands:
+            self.nodes[index].uses += 1
 
     def __dealloc__(self):
         PyMem_Free(self.nodes)
@@ -88,7 +95,7 @@ cdef class Graph:
         cdef bint all_constant = True
         if expr.op != "integer_power":
             op = OPCODES[expr.op]
-        elif 1 <= expr.value <= LARGEST_SMALL_POWER and self.nodes[<int>operands[len(operands) - 1]].op != OP_CONSTANT:
+        elif 1 <= expr.value <= LARGEST_SMALL_POWER and not is_known(&self.nodes[<int>operands[len(operands) - 1]]):
             exponent = expr.value
             op = OP_SQUARE if exponent == 2 else OP_SMALL_POWER
         else:
@@ -106,7 +113,7 @@ cdef class Graph:
         node.n, node.arity = exponent, arity
         for i in reversed(range(arity)):
             node.args[i] = operands.pop()
-            all_constant &= self.nodes[node.args[i]].op == OP_CONSTANT
+            all_constant &= is_known(&self.nodes[node.args[i]])
         if all_constant:
             self.fold(node)
         for i in range(node.arity):

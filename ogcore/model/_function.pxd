@@ -8,7 +8,11 @@ cdef class Function:
     cdef Tape horner_tape  # compiled on first use
     cdef size_t most_scratch  # for any call of the C API; set when it makes a handle
     cdef readonly tuple variables
-    cdef readonly object expr
+    cdef object expression  # None until it is asked for, if `expr_of(index)` can make it
+    cdef object expr_of
+    cdef Py_ssize_t index
+    cdef dict native  # after `compile`: the Plan of each compiled method
+    cdef void* routines[3]  # and its Routine for one box, by the number of the method
     cdef object __weakref__
 
     @cython.final

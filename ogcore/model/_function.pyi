@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from ogcore.enclosure._grouping import Grouping
@@ -23,4 +23,9 @@ class Function:
     def is_continuous(self, box: Any) -> bool: ...
     def explain(self, box: Any) -> str: ...
 
-def functions_of(expressions: Iterable[Expr], variables: Iterable[str]) -> tuple[Function, ...]: ...
+def functions_of(
+    expressions: Iterable[Expr], variables: Iterable[str], parameters: Iterable[str] = ()
+) -> tuple[Function, ...]: ...
+def rebound(
+    templates: Iterable[Function], values: Iterable[Interval], expr_of: Callable[[int], Expr]
+) -> tuple[Function, ...]: ...

@@ -71,7 +71,13 @@ cdef class Function:
             source, variables = source.expr, source.variables if variables is None else variables
         expr, names = resolve(source, variables)
         self.tape = Tape(expr, places_of(names))
-        self.expr, self.variables = expr, names
+        self.expression, self.variables = expr, names
+
+    @property
+    def expr(self):
+        if self.expression is None and self.expr_of is not None:
+            self.expression = self.expr_of(self.index)
+        return self.expression
 
     @cython.final
     cdef Tape compiled(self):
@@ -218,16 +224,34 @@ cdef class Function:
         return f"Function({str(self.expr)!r}, variables={list(self.variables or ())!r})"
 
 
-def functions_of(expressions, variables):
-    """A Function for each Expr, all of the same variables, in time that does not multiply the two counts."""
+def functions_of(expressions, variables, parameters=()):
+    """A Function for each Expr, all of the same variables, in time that does not multiply the two counts.
+
+    One in which any of the names `parameters` occurs is only a template for `rebound`.
+    """
     cdef tuple names = tuple(variables)
-    cdef dict places = places_of(names)
+    cdef dict places = places_of(names), numbers = places_of(tuple(parameters))
     cdef list functions = []
     cdef Function function
     if len(places) != len(names):
         raise ValueError("a variable is named twice")
     for expr in expressions:
         function = Function.__new__(Function)
-        function.tape, function.expr, function.variables = Tape(expr, places), expr, names
+        function.tape, function.expression, function.variables = Tape(expr, places, False, numbers), expr, names
         functions.append(function)
+    return tuple(functions)
+
+
+def rebound(templates, values, expr_of):
+    """The templates with a non-empty Interval for each parameter. expr_of(i) makes the Expr of one, if it is needed."""
+    cdef list functions = list(templates)
+    cdef Function template, function
+    cdef Py_ssize_t i
+    values = tuple(values)
+    for i in range(len(functions)):
+        template = functions[i]
+        if template.compiled().settable:
+            functions[i] = function = Function.__new__(Function)
+            function.tape, function.variables = template.tape.rebound(values), template.variables
+            function.expr_of, function.index = expr_of, i
     return tuple(functions)

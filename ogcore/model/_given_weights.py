@@ -36,7 +36,8 @@ def checked_weights(
             try:
                 shares = _read(triples, slopes[name])
                 if any(a or b for a, b in shares):
-                    _check(shares, slopes[name], derivatives.is_continuous, all(map(math.isfinite, sides[name])))
+                    trusted = name not in derivatives.doubted
+                    _check(shares, slopes[name], trusted, all(map(math.isfinite, sides[name])))
             except (TypeError, ValueError) as error:
                 raise (TypeError if isinstance(error, TypeError) else ValueError)(
                     f"weights of {name!r}: {error}"

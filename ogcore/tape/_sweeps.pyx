@@ -105,10 +105,16 @@ cdef ival natural(const Code* code, const ival* box, ival* values) noexcept nogi
     return forward(code, values, 0)
 
 
-cdef void natural_inside(const Code* code, const ival* box, ival* values) noexcept nogil:
-    """The same without the outer instructions, whose values `reverse` does not read."""
+cdef ival natural_as_needed(const Code* code, const ival* box, ival* values) noexcept nogil:
+    """The same for a grouped extension. If its corners suffice, skip the outer instructions and return the whole line.
+
+    `reverse` does not read their values.
+    """
+    if not corners_suffice(code):
+        return natural(code, box, values)
     place_leaves(code, box, values)
     sweep[bint](code, values, False, 0, code.outer)
+    return entire()
 
 
 cdef inline ival outer_term(const Term* term, const ival* low, const ival* high) noexcept nogil:
@@ -171,32 +177,87 @@ cdef void mark_required(const Code* code, const ival* values, ival* marks) noexc
             add_mark(marks, step.y, required)
 
 
+cdef inline mask is_sound(const Code* code, int i, const ival* values, const ival* marks) noexcept nogil:
+    """Whether instruction i is proved defined and continuous on its operands. `marks` is read if there are branches."""
+    cdef const Instruction* step = &code.instructions[i]
+    cdef int slot = code.leaves + 1 + i
+    cdef mask sound = mask_of(False)
+    if step.op != OP_CONSTANT:
+        sound = stays_continuous(step.op, values[step.n if step.op == OP_CHI else step.x], values[step.y], values[slot])
+    if code.branches:  # an undecided chi fails by itself, so its branches need no test
+        sound = sound | no(is_positive(marks[slot]))
+    return sound
+
+
 cdef mask continuous(const Code* code, ival* values, ival* spare) noexcept nogil:
     """After a forward sweep: whether f is proved defined and continuous, however its occurrences vary in the box.
 
     Call it before `reverse`, which must not meet an empty value in a branch that is not taken.
     """
-    cdef const Instruction* step
-    cdef mask proved = mask_of(True), sound
+    cdef mask proved = mask_of(True)
     cdef int i, slot
     if code.branches:
         mark_required(code, values, spare)
     for i in range(code.risks):
-        step = &code.instructions[code.risky[i]]
-        slot = code.leaves + 1 + code.risky[i]
-        if step.op == OP_CONSTANT:
-            sound = mask_of(False)
-        else:
-            sound = stays_continuous(
-                step.op, values[step.n if step.op == OP_CHI else step.x], values[step.y], values[slot]
-            )
-        if code.branches:  # an undecided chi fails by itself, so its branches need no test
-            sound = sound | no(is_positive(spare[slot]))
-        proved = proved & sound
+        proved = proved & is_sound(code, code.risky[i], values, spare)
     if code.branches:
         for slot in range(code.slots):
             values[slot] = choose(is_empty(values[slot]) & no(is_positive(spare[slot])), entire(), values[slot])
     return proved
+
+
+cdef inline void add_doubt(ival* marks, int slot, real doubt) noexcept nogil:
+    marks[slot] = pair(neg_lower(marks[slot]), larger(upper(marks[slot]), doubt))
+
+
+cdef void spread_doubts(const Code* code, const ival* values, ival* marks) noexcept nogil:
+    """After `continuous`: the upper half of a mark becomes 1 at and below each unsound instruction, and else 0."""
+    cdef const Instruction* step
+    cdef real doubt, nothing = splat(0.0)
+    cdef int i, j, first = code.leaves + 1
+    for i in range(code.slots):
+        marks[i] = pair(neg_lower(marks[i]) if code.branches else nothing, nothing)
+    for i in range(code.risks):
+        j = code.risky[i]
+        add_doubt(marks, first + j, select(is_sound(code, j, values, marks), nothing, splat(1.0)))
+    for i in reversed(range(code.risky[code.risks - 1] + 1)):
+        step, doubt = &code.instructions[i], upper(marks[first + i])
+        if step.op == OP_SUM:
+            for j in range(step.x, step.y):
+                add_doubt(marks, slot_of(&code.terms[j]), doubt)
+        elif step.op != OP_CONSTANT:
+            add_doubt(marks, slot_of(&step.term) if step.op == OP_MUL else step.x, doubt)
+            add_doubt(marks, step.y, doubt)
+            if step.op == OP_CHI:
+                add_doubt(marks, step.n, doubt)
+
+
+cdef bint find_doubts(const Code* code, Work* work, int count) noexcept nogil:
+    """`continuous` for each variable: doubt those that reach an operation which may jump or be undefined.
+
+    Returns False only if the first `count` of code.variable are all doubted, so that derivatives are of no use.
+
+    Take any point of the box at which f is defined, and hold the doubted variables there. An unsound operation
+    depends on no others, so it is now a constant within its enclosure. Every other operation that f evaluates is
+    proved defined and continuous on the enclosures of its operands. So f is defined and continuous however the
+    occurrences of the trusted variables vary. The way from one of those to the root meets sound operations only, so
+    `reverse` encloses its slopes. Hence whatever follows from slopes holds on each such slice of the box, provided
+    that the doubted variables stay whole: nothing may fix or move one, not even to a midpoint.
+    """
+    work.doubtful = code.risks > 0 and not all_lanes(continuous(code, work.values, work.slopes))
+    if not work.doubtful:
+        return True
+    spread_doubts(code, work.values, work.slopes)
+    cdef real doubt, least = splat(1.0)
+    cdef int i, leaf
+    for i in range(code.used):
+        doubt = splat(0.0)
+        for leaf in range(code.first_leaf[i], code.first_leaf[i + 1]):
+            doubt = larger(upper(work.slopes[leaf]), doubt)
+        work.doubts[i] = doubt
+        if i < count:
+            least = smaller(doubt, least)
+    return any_lane(lt(least, splat(1.0)))
 
 
 cdef inline void pass_back(ival* slopes, int slot, ival slope, bint shared) noexcept nogil:
@@ -279,6 +340,18 @@ cdef void reverse(const Code* code, const ival* values, ival* slopes, int start)
             pass_back(slopes, step.x, mul(slope, or_entire(first_slope(step.op, x, y, z))), shared)
             if is_binary(step.op):
                 pass_back(slopes, step.y, mul(slope, or_entire(second_slope(step.op, x, y, z))), shared)
+
+
+cdef void trusted_slopes(const Code* code, Work* work, int start) noexcept nogil:
+    """`reverse` after find_doubts, on that box or a part of it that keeps the doubted variables whole.
+
+    Their slopes become the whole line, which makes no variable monotonic and leaves every occurrence in x_c.
+    """
+    cdef int i, leaf
+    reverse(code, work.values, work.slopes, start)
+    for i in range(code.used if work.doubtful else 0):
+        for leaf in range(code.first_leaf[i], code.first_leaf[i + 1]):
+            work.slopes[leaf] = choose(is_doubted(work, i), entire(), work.slopes[leaf])
 
 
 cdef ival variable_slope(const Code* code, const ival* slopes, int used) noexcept nogil:

@@ -50,6 +50,8 @@ cdef struct Code:
     int longest_sum
     int slots
     int root
+    int outputs        # more than one only on a merged tape
+    int* roots         # [outputs] the first is `root`
 
     int risks          # how many instructions may jump or be undefined
     int* risky
@@ -63,6 +65,17 @@ cdef class Tape:
     cdef object expr
     cdef dict places
     cdef Tape merged
+    cdef dict parameters   # the number of each, by name
+    cdef list settable     # (instruction, number) for each place where a parameter stands
+    cdef Tape template     # if `rebound` made this one: the owner of every array but the instructions
+    cdef object values     # and the values that it was given
+
+    cdef Tape rebound(self, values)
+
+
+cdef inline bint corners_suffice(const Code* code) noexcept nogil:
+    """Whether the corners of a grouped extension surely lie within the natural one, which then need not be finished."""
+    return code.repeated > 0 and code.nested and code.risks == 0
 
 
 cdef inline int slot_of(const Term* term) noexcept nogil:

@@ -6,12 +6,14 @@ the forward sweep gives the very bits of the expression evaluated on Interval ob
 
 cimport cython
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from libc.string cimport memcpy
 
-from ogcore._interval cimport entire, is_bounded, is_negative, is_positive, is_subset, lower, upper, zero
+from ogcore._interval cimport entire, is_bounded, is_negative, is_positive, is_subset, ival, lower, upper, zero
 from ogcore.expression._graph cimport Graph, Node
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.operations._opcodes cimport *
 from ogcore.operations._operations cimport stays_continuous
+from ogcore.values._interval_type cimport Interval
 
 
 cdef void* zeroed(size_t count, size_t size) except NULL:
@@ -189,8 +191,9 @@ cdef class Compiler:
         cdef Instruction draft
         cdef int i, j, terms = self.terms
 
-        # A dry run from the root finds the nodes that keep a slot of their own.
-        self.read(self.graph.root)
+        # A dry run from the roots finds the nodes that keep a slot of their own.
+        for i in range(code.outputs):
+            self.read(code.roots[i])
         self.plans[self.graph.root].sign = not self.merged
         for i in reversed(range(self.graph.size)):
             if self.plans[i].needed and self.nodes[i].op != OP_VARIABLE:
@@ -206,7 +209,9 @@ cdef class Compiler:
         code.outer = code.length
         self.emit_stage(OUTER)
         code.slots = code.leaves + 1 + code.length
-        code.root = self.plans[self.graph.root].slot
+        for i in range(code.outputs):
+            code.roots[i] = self.plans[code.roots[i]].slot
+        code.root = code.roots[0]
 
     cdef int fill(self, Code* code) except -1:
         cdef QuickMode saved
@@ -219,10 +224,23 @@ cdef class Compiler:
         code.instructions = <Instruction*>zeroed(operations, sizeof(Instruction))
         code.terms = <Term*>zeroed(self.terms, sizeof(Term))
         code.risky = <int*>zeroed(operations, sizeof(int))
+        code.outputs = len(self.graph.roots)
+        code.roots = <int*>zeroed(code.outputs, sizeof(int))
+        for i in range(code.outputs):
+            code.roots[i] = self.graph.roots[i]  # nodes, until emit_all has their slots
         enter_quick(&saved)  # the sign of a subnormal constant must not depend on the caller's flags
         self.emit_all()
         leave_quick(&saved)
         return add_hints(code)
+
+    cdef list instruction_nodes(self):
+        """The node that each instruction computes."""
+        cdef list nodes = [0] * self.code.length
+        cdef int i
+        for i in range(self.graph.size):
+            if self.plans[i].needed and self.nodes[i].op != OP_VARIABLE:
+                nodes[self.plans[i].slot - self.code.leaves - 1] = i
+        return nodes
 
 
 cdef int add_hints(Code* code) except -1:
@@ -254,28 +272,66 @@ cdef int add_hints(Code* code) except -1:
     return 0
 
 
+@cython.no_gc_clear  # __dealloc__ reads `template`
 cdef class Tape:
-    """An expression compiled for boxes in which each variable has the place that `places` gives it."""
+    """An expression compiled for boxes in which each variable has the place that `places` gives it.
 
-    def __cinit__(self, expr, dict places, bint merged=False):
-        self.code.variables, self.expr, self.places = len(places), expr, places
-        Compiler(Graph(expr, places, merged)).fill(&self.code)
+    A merged tape, which may have a tuple of expressions, serves the natural extension alone. A tape with `parameters`
+    is a template for `rebound`. A list given as `sources` gets the Expr of each instruction, or None for a constant.
+    """
+
+    def __init__(self, expr, dict places, bint merged=False, dict parameters=None, list sources=None):
+        if self.places is not None:
+            raise TypeError("a Tape cannot be changed")
+        self.code.variables, self.expr, self.places, self.parameters = len(places), expr, places, parameters
+        cdef Compiler compiler = Compiler(Graph(expr, places, merged, parameters))
+        compiler.fill(&self.code)
+        cdef int i, node
+        if parameters:
+            self.settable = [
+                (i, compiler.nodes[node].parameter - 1)
+                for i, node in enumerate(compiler.instruction_nodes()) if compiler.nodes[node].parameter
+            ]
+        if sources is not None:
+            for node in compiler.instruction_nodes():
+                sources.append(None if compiler.nodes[node].op == OP_CONSTANT else compiler.graph.sources[node])
+
+    cdef Tape rebound(self, values):
+        """This template with a non-empty Interval for each of its parameters, by number."""
+        if not self.settable:
+            return self
+        cdef Instruction* instructions = <Instruction*>zeroed(self.code.length, sizeof(Instruction))
+        cdef Tape tape = Tape.__new__(Tape)
+        cdef ival value
+        cdef int i
+        tape.template, tape.values, tape.places, tape.code = self, values, self.places, self.code
+        tape.code.instructions = instructions
+        memcpy(instructions, self.code.instructions, self.code.length * sizeof(Instruction))
+        for i, number in self.settable:
+            value = (<Interval?>values[number]).value
+            instructions[i].term.lo, instructions[i].term.hi = lower(value), upper(value)
+        return tape
 
     def for_natural(self):
         """A shorter tape of the same expression, with the same natural enclosure, for which alone it may be used."""
         if self.merged is None:
-            merged = Tape(self.expr, self.places, True)
+            if self.template is None:
+                merged = Tape(self.expr, self.places, True, self.parameters)
+            else:
+                merged = (<Tape>self.template.for_natural()).rebound(self.values)
             if self.merged is None:  # another thread may have made one meanwhile, and be using it
                 self.merged = merged
         return self.merged
 
     def __dealloc__(self):
-        PyMem_Free(self.code.variable)
-        PyMem_Free(self.code.first_leaf)
-        PyMem_Free(self.code.leaf_variable)
         PyMem_Free(self.code.instructions)
-        PyMem_Free(self.code.terms)
-        PyMem_Free(self.code.risky)
+        if self.template is None:
+            PyMem_Free(self.code.variable)
+            PyMem_Free(self.code.first_leaf)
+            PyMem_Free(self.code.leaf_variable)
+            PyMem_Free(self.code.terms)
+            PyMem_Free(self.code.roots)
+            PyMem_Free(self.code.risky)
 
     def __len__(self):
         return self.code.slots

@@ -1,6 +1,6 @@
 # The scratch memory of one enclosure, cut from a block that the caller owns.
 
-from ogcore.machine._lanes cimport ival, pair, real
+from ogcore.machine._lanes cimport gt, ival, mask, mask_of, pair, real, splat
 from ogcore.tape._tape cimport Code
 
 
@@ -25,6 +25,13 @@ cdef struct Work:
     ival* slopes           # [slots]
     Weights* weights       # [leaves]
     Candidate* candidates  # [leaves]
+    bint doubtful          # find_doubts could not prove f continuous. Only then has it filled `doubts`.
+    real* doubts           # [used] 1 for a variable that reaches an operation which may jump or be undefined, else 0
+
+
+cdef inline mask is_doubted(const Work* work, int used) noexcept nogil:
+    """After find_doubts: whether no derivative by the variable code.variable[used] proves anything."""
+    return gt(work.doubts[used], splat(0.0)) if work.doubtful else mask_of(False)
 
 
 cdef inline Weights weights_of(real a, real b, real c) noexcept nogil:
@@ -35,7 +42,7 @@ cdef inline Weights weights_of(real a, real b, real c) noexcept nogil:
 
 cdef inline size_t work_size(const Code* code) noexcept nogil:
     """In bytes; a multiple of sizeof(ival)."""
-    cdef size_t grouping = code.leaves * (sizeof(Weights) + sizeof(Candidate))
+    cdef size_t grouping = code.leaves * (sizeof(Weights) + sizeof(Candidate)) + code.used * sizeof(real)
     return (2 * <size_t>code.slots + grouping // sizeof(ival) + 1) * sizeof(ival)
 
 
@@ -45,4 +52,5 @@ cdef inline Work lay_out(const Code* code, ival* memory) noexcept nogil:
     work.slopes = memory + code.slots
     work.weights = <Weights*>(work.slopes + code.slots)
     work.candidates = <Candidate*>(work.weights + code.leaves)
+    work.doubtful, work.doubts = False, <real*>(work.candidates + code.leaves)
     return work

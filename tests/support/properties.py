@@ -48,11 +48,17 @@ def check_seed(seed: int) -> Counter:
     stacked = np.array(list(results.values()))
     common = np.stack([stacked[..., 0].max(0), stacked[..., 1].min(0)], 1)
     continuous = np.array([f.is_continuous(box) for box in boxes])
+    in_doubt = np.array([not proved and _doubts_all(f, box) for box, proved in zip(boxes, continuous, strict=True)])
     for method in results.keys() - {"horner"}:
-        assert results[method][~continuous].tobytes() == results["natural"][~continuous].tobytes(), (seed, f, method)
+        assert results[method][in_doubt].tobytes() == results["natural"][in_doubt].tobytes(), (seed, f, method)
     for box, enclosure, is_continuous in zip(boxes.tolist(), common.tolist(), continuous, strict=True):
         _check_points(formula, f, box, enclosure, is_continuous, rng, tally, seed)
     return tally
+
+
+def _doubts_all(f, box):
+    """On a bounded box, only a doubt about the domain leaves a variable that occurs without a case."""
+    return np.isfinite(box).all() and all(group.case == 0 for group in f.group(box).values() if group.weights)
 
 
 def by_interval_arithmetic(f, box):
