@@ -4,13 +4,29 @@
 # from J(X) divides by no zero and maps X into its interior, then X holds exactly one zero, and it lies in the image
 # (Hansen and Sengupta; Neumaier, Interval Methods for Systems of Equations). The full Jacobian is essential: Hansen's
 # matrix would prove existence only. Interval constants are part of J and f(centre), so it holds for each value.
+#
+# For a sparse system, every A in J(X) is proved regular, and the image holds c - inverse(A) f(c) for each, with c in X.
+# Two zeros x and y would give A (x - y) = 0, so there is one at most. For existence, move from f to the affine map
+# f(c) + A (x - c) along a straight line. Each map on the way has its slopes in J(X), so its zeros in X lie in the
+# image. If that is in the interior of X, none crosses the border, and f has the degree of the affine map: 1 or -1.
 
 from ogcore.branching._exact_values cimport BOLDEST, exact_values_size, pin_exact_values
 from ogcore.branching._verdict cimport REFUTED, SATISFIED, Verdict, judge, verdict_size
 from ogcore.contractors._context cimport out_of_time
-from ogcore.contractors._linear_system cimport LinearSystem, lay_out_linear, linear_size, linearise, remainder_of_row
+from ogcore.contractors._jacobian cimport Linearisation
+from ogcore.contractors._linear_system cimport (
+    LinearSystem, dense_size, lay_out_dense, lay_out_linear, linear_size, linearise, remainder_of_row,
+)
 from ogcore.contractors._newton cimport newton
 from ogcore.contractors._sides cimport *
+from ogcore.contractors.sparse._pool cimport Pool, drain, take
+from ogcore.contractors.sparse._step cimport REGULAR, sparse_step
+
+cdef enum:
+    # A sparse system of up to so many unknowns gets a dense inverse after all, if the sparse proofs fail on a box that
+    # deserves more than a few attempts. An inverse copes with conditions that pivots in a fixed order do not.
+    LAST_RESORT = 2000
+    QUICK_ATTEMPTS = 4
 
 
 cdef size_t certificate_size(Problem problem) noexcept:
@@ -23,39 +39,76 @@ cdef inline ival inflate(ival x, double growth) noexcept nogil:
     return add(x, both(growth * width(x) + 1e-15 * magnitude(x) + 1e-290))
 
 
-cdef bint isolate(
-    Problem problem, const ival* box, int attempts, ival* image, ival* around, LinearSystem* system, Context* context
-) noexcept nogil:
-    """Find an image that holds exactly one zero, and every zero of the box. `around` is the X of the proof.
-
-    A sweep never loses a zero of the box that it starts from, and each such box contains the image before it. So
-    however far the boxes drift, every zero of `box` stays inside.
-    """
+cdef bint sweep(Problem problem, const ival* box, LinearSystem* system, Context* context) noexcept nogil:
+    """One Gauss-Seidel sweep that does not intersect."""
     cdef ival diagonal
+    cdef int i
+    if not linearise(problem, box, False, system, context):
+        return False
+    for i in range(system.n):
+        diagonal = system.matrix[<size_t>i * system.n + i]
+        context.work += system.n
+        if not is_positive(diagonal) or out_of_time(context):
+            return False
+        system.linear.steps[i] = div(remainder_of_row(system, i), diagonal)
+    return True
+
+
+cdef bint iterate(
+    Problem problem, bint sparse, int attempts, ival* image, ival* around, LinearSystem* system, Context* context
+) noexcept nogil:
+    """Inflate the image to `around`, and map that to a new image, until it falls inside.
+
+    A step never loses a zero of the box that it starts from, and each such box contains the image before it. So
+    however far the boxes drift, every zero of the first stays inside.
+    """
+    cdef Linearisation* linear = &system.linear
+    cdef double growth
     cdef bint interior
     cdef int attempt, i, variable
-    copy_box(image, box, problem.variables)
-    for i in range(problem.variables - problem.given):
-        if problem.column[i] < 0 and not is_point(box[i]):
-            return False
     for attempt in range(attempts):
-        for i in range(system.n):
-            image[problem.unknown[i]] = inflate(image[problem.unknown[i]], 0.05 if attempt < 3 else 0.25 * attempt)
+        growth = 0.05 if attempt < 3 else 0.25 * attempt
+        if sparse and attempt:  # the image is then made of rounding errors, which differ from one centre to the next
+            growth = 2.0 * attempt
         copy_box(around, image, problem.variables)
-        if system.matrix == NULL or not linearise(problem, image, False, system, context):
+        for i in range(system.n):
+            around[problem.unknown[i]] = inflate(image[problem.unknown[i]], growth)
+        if sparse and sparse_step(problem, around, False, linear, context) < REGULAR:
+            return False
+        if not sparse and not sweep(problem, around, system, context):
             return False
         interior = True
         for i in range(system.n):
-            variable, diagonal = problem.unknown[i], system.matrix[<size_t>i * system.n + i]
-            context.work += system.n
-            if not is_positive(diagonal) or out_of_time(context):
-                return False
-            system.linear.steps[i] = div(remainder_of_row(system, i), diagonal)
-            image[variable] = add(system.linear.centre[variable], system.linear.steps[i])
-            interior &= is_interior(image[variable], around[variable])
+            variable = problem.unknown[i]
+            image[variable] = add(linear.centre[variable], linear.steps[i])
+            interior &= is_interior(image[variable], around[variable]) & is_bounded(around[variable])
         if interior:
             return True
     return False
+
+
+cdef bint isolate(
+    Problem problem, const ival* box, int attempts, ival* image, ival* around, LinearSystem* system, Context* context
+) noexcept nogil:
+    """Find an image that holds exactly one zero, and every zero of the box. `around` is the X of the proof."""
+    cdef LinearSystem dense = system[0]
+    cdef Pool pool = Pool(NULL, False)
+    cdef char* memory
+    cdef int i
+    for i in range(problem.variables - problem.given):
+        if problem.column[i] < 0 and not is_point(box[i]):
+            return False
+    copy_box(image, box, problem.variables)
+    if problem.sparse and iterate(problem, True, attempts, image, around, system, context):
+        return True
+    if dense.matrix == NULL and attempts > QUICK_ATTEMPTS and dense.n <= LAST_RESORT and not context.expired:
+        memory = <char*>take(&pool, dense_size(dense.n), 1)
+        if memory != NULL:
+            lay_out_dense(&dense, memory)
+    copy_box(image, box, problem.variables)
+    cdef bint proved = dense.matrix != NULL and iterate(problem, False, attempts, image, around, &dense, context)
+    drain(&pool)
+    return proved
 
 
 cdef bint at_most_one_zero(Problem problem, const ival* box, char* memory, Context* context) noexcept nogil:

@@ -9,7 +9,7 @@ from ogcore.contractors._jacobian cimport (
 from ogcore.contractors._sides cimport *
 
 cdef enum:
-    CHEAP_IF_DENSE = 2000  # up to so many unknowns, a sparse system has room for dense matrices as well
+    CHEAP_IF_DENSE = 120  # up to so many unknowns, a sparse system has room for dense matrices as well
 
 
 cdef inline bint has_dense_room(Problem problem) noexcept nogil:

@@ -1,15 +1,18 @@
 """Interval Newton, as a contractor."""
 
 from ogcore.contractors._context cimport out_of_time
+from ogcore.contractors._jacobian cimport Linearisation
 from ogcore.contractors._linear_system cimport (
     is_nearly_identity, lay_out_linear, linear_size, linearise, remainder_of_row,
 )
 from ogcore.contractors._projections cimport divide_within
 from ogcore.contractors._sides cimport *
+from ogcore.contractors.sparse._step cimport NO_STEP, NO_ZERO, REGULAR, SETTLED, Step, sparse_step
 
 import numbers
 
 cdef double WORTH_REPEATING = 0.1  # the share of some width that a sweep or a step must remove
+cdef int MOST_SPARSE_STEPS = 8     # among thousands of sides, some one may go on gaining for long
 
 
 cdef bint gauss_seidel(LinearSystem* system, Context* context) noexcept nogil:
@@ -31,25 +34,47 @@ cdef bint gauss_seidel(LinearSystem* system, Context* context) noexcept nogil:
     return True
 
 
-cdef bint newton(Problem problem, ival* box, bint hansen, LinearSystem* system, Context* context) noexcept nogil:
-    """Newton steps while they pay. False if the box holds no zero."""
-    cdef double best = 1.0
+cdef double move_sides(Problem problem, ival* box, const Linearisation* linear) noexcept nogil:
+    """Narrow the box to centre + steps. Returns the best gain, or -1 if nothing is left."""
+    cdef double best = 0.0
     cdef ival before
     cdef int i, variable
-    while best >= WORTH_REPEATING and system.matrix != NULL and linearise(problem, box, hansen, system, context):
+    for i in range(problem.equations):
+        variable = problem.unknown[i]
+        before = box[variable]
+        if not shrink(&box[variable], add(linear.centre[variable], linear.steps[i])):
+            return -1.0
+        if width(before) >= 1e-15 * magnitude(before):  # else rounding has the last word
+            best = larger(gain(before, box[variable]), best)
+    return best
+
+
+cdef bint dense_newton(Problem problem, ival* box, bint hansen, LinearSystem* system, Context* context) noexcept nogil:
+    cdef double best = 1.0
+    while best >= WORTH_REPEATING and linearise(problem, box, hansen, system, context):
         if not context.shaving:
             context.nearly_linear = is_nearly_identity(system)
         if not gauss_seidel(system, context):
             return False
-        best = 0.0
-        for i in range(system.n):
-            variable = problem.unknown[i]
-            before = box[variable]
-            if not shrink(&box[variable], add(system.linear.centre[variable], system.linear.steps[i])):
-                return False
-            if width(before) > 1e-15 * magnitude(before):  # else rounding has the last word
-                best = larger(gain(before, box[variable]), best)
-    return True
+        best = move_sides(problem, box, &system.linear)
+    return best >= 0.0
+
+
+cdef bint newton(Problem problem, ival* box, bint hansen, LinearSystem* system, Context* context) noexcept nogil:
+    """Newton steps while they pay. False if the box holds no zero."""
+    cdef Step step = NO_STEP
+    cdef double best = 1.0
+    cdef int steps = 0
+    while problem.sparse and best >= WORTH_REPEATING and step != SETTLED and steps < MOST_SPARSE_STEPS:
+        step, steps = sparse_step(problem, box, True, &system.linear, context), steps + 1
+        if step == NO_STEP:
+            break
+        best = -1.0 if step == NO_ZERO else move_sides(problem, box, &system.linear)
+        if best < 0.0:
+            return False
+        if step >= REGULAR and not context.shaving:
+            context.nearly_linear = True
+    return step >= REGULAR or system.matrix == NULL or dense_newton(problem, box, hansen, system, context)
 
 
 cdef class Newton(Contractor):
@@ -57,6 +82,8 @@ cdef class Newton(Contractor):
 
     It skips a box that is wider than `max_width`, or on which an equation may not be continuous. With `hansen` it
     uses Hansen's matrix, which is sharper than the Jacobian and costs one gradient for each entry.
+
+    A large sparse system gets no inverse: its interval Jacobian is factored, and `hansen` plays no part in that.
     """
 
     def __init__(self, system, *, max_width=INFINITY, hansen=True):

@@ -1,0 +1,1 @@
+"""Verified linear algebra for large Jacobians with few entries in a row."""

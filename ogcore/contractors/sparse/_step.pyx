@@ -1,0 +1,94 @@
+# One interval Newton step on a sparse Problem.
+#
+# If f is continuous on the box, with all its slopes in J, then f(x) - f(centre) = A (x - centre) for some A in J. So
+# the solutions d of A d = -f(centre) include x - centre for every zero x.
+
+from libc.string cimport memset
+
+from ogcore.contractors._jacobian cimport Matrix, differentiate, evaluate_centre
+from ogcore.contractors._sides cimport *
+from ogcore.contractors.sparse._centre cimport approach_zero, place_in_middle
+from ogcore.contractors.sparse._pool cimport drain, take, take_doubles
+from ogcore.contractors.sparse._solver cimport Solver, examine, find_gap, is_regular, narrow_steps
+
+
+cdef bint narrow_around(
+    Linearisation* linear, const Solver* solver, const double* guess, ival* spare, Context* context
+) noexcept nogil:
+    """Narrow the steps d by A (d - guess) = -f(centre) - A guess. A guess of NULL is 0. False if none is left."""
+    cdef const Matrix* jacobian = &linear.jacobian
+    cdef ival* right = spare
+    cdef ival* errors = spare + jacobian.n
+    cdef int i, at
+    for i in range(jacobian.n):
+        right[i] = neg(linear.residuals[i])
+    if guess == NULL:
+        return narrow_steps(solver, right, linear.steps, context)
+    context.work += jacobian.start[jacobian.n]
+    for i in range(jacobian.n):
+        errors[i] = sub(linear.steps[i], point(guess[i]))
+        for at in range(jacobian.start[i], jacobian.start[i + 1]):
+            right[i] = sub(right[i], mul(jacobian.entries[at], point(guess[jacobian.column[at]])))
+    if not narrow_steps(solver, right, errors, context):
+        return False
+    for i in range(jacobian.n):
+        if not shrink(&linear.steps[i], add(errors[i], point(guess[i]))):
+            return False
+    return True
+
+
+cdef bint is_loose(Problem problem, const Linearisation* linear, const Solver* solver) noexcept nogil:
+    """Whether the steps are far wider than rounding explains. Substitution can widen them at an exponential rate."""
+    cdef double widest = 0.0, reach = 0.0
+    cdef int j
+    for j in range(problem.equations):
+        widest = larger(width(linear.steps[j]) / solver.units[j], widest)
+        reach = larger(magnitude(linear.centre[problem.unknown[j]]) / solver.units[j], reach)
+    return widest > 1e-10 * reach
+
+
+cdef Step take_step(
+    Problem problem, const ival* box, bint within_box, Linearisation* linear, Solver* solver, Context* context
+) noexcept nogil:
+    cdef double* guess = take_doubles(&solver.pool, problem.equations)
+    cdef ival* spare = <ival*>take(&solver.pool, problem.equations, 2 * sizeof(ival))
+    cdef bint settled = False
+    cdef int j, variable
+    if solver.pool.failed or not examine(problem, &linear.jacobian, solver, context):
+        return NO_STEP
+    if is_regular(solver):
+        settled = approach_zero(problem, box, solver, linear.centre, guess, context)
+    elif within_box:
+        place_in_middle(problem, box, linear.centre)
+    else:
+        return NO_STEP
+    if not evaluate_centre(problem, linear, context):
+        return NO_STEP
+    for j in range(problem.equations):
+        variable = problem.unknown[j]
+        linear.steps[j] = sub(box[variable], linear.centre[variable]) if within_box else entire()
+    if not narrow_around(linear, solver, NULL, spare, context):
+        return NO_ZERO
+    if not is_regular(solver):
+        return NARROWED
+    if not narrow_around(linear, solver, guess, spare, context):
+        return NO_ZERO
+    if solver.eliminated and not solver.has_gap and is_loose(problem, linear, solver):
+        if find_gap(&linear.jacobian, solver, context) and not narrow_around(linear, solver, guess, spare, context):
+            return NO_ZERO
+    return SETTLED if settled else REGULAR
+
+
+cdef Step sparse_step(
+    Problem problem, const ival* box, bint within_box, Linearisation* linear, Context* context
+) noexcept nogil:
+    """Fill in the centre and the steps. Unless they are to stay `within_box`, there is a step only if J is regular, and
+    it holds every solution of the linear system.
+    """
+    cdef Solver solver
+    if not differentiate(problem, box, False, linear, context):
+        return NO_STEP
+    memset(&solver, 0, sizeof(Solver))
+    cdef Step step = take_step(problem, box, within_box, linear, &solver, context)
+    drain(&solver.pool)
+    return step
