@@ -16,13 +16,16 @@ from ogcore.enclosure._grouping import Grouping, occurrence_grouping
 from ogcore.enclosure._method_codes import METHODS
 from ogcore.enclosure._range import Range
 from ogcore.expression import _math
-from ogcore.expression._expr import Constraint, Expr, variables
+from ogcore.expression._expr import Constraint, Expr
 from ogcore.expression._math import *  # noqa: F403
+from ogcore.expression._variables import variables
 from ogcore.formats import bounds as _bounds  # noqa: F401  (it lets a box hold constant expressions)
 from ogcore.machine._publishing import publish as _publish
+from ogcore.model._differentiation import diff
 from ogcore.model._function import Function
 from ogcore.model._system import System, read
 from ogcore.search import ExecutorError, Result, solve
+from ogcore.search.roots import roots
 from ogcore.values._array import IntervalArray
 from ogcore.values._interval_type import Interval
 
@@ -47,9 +50,11 @@ __all__ = [
     "Result",
     "System",
     "ThreeBCID",
+    "diff",
     "get_include",
     "occurrence_grouping",
     "read",
+    "roots",
     "solve",
     "variables",
 ]

@@ -2,12 +2,24 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any, Protocol, TypeAlias, overload
 
-from ogcore.expression._expr import Expr, as_expr, build
-from ogcore.values._interval_type import Interval, apply
+import numpy as np
+from numpy.typing import NDArray
+
+from ogcore.expression import _array_functions
+from ogcore.expression._arrays import adopted
+from ogcore.expression._expr import Expr, build
+from ogcore.expression._operands import each, has_expressions, objects, values
+from ogcore.values._applying import apply
+from ogcore.values._array import IntervalArray
+from ogcore.values._interval_type import Interval
 
 Value: TypeAlias = Interval | float | Fraction | Decimal | str
+Array: TypeAlias = IntervalArray | NDArray[Any]
+
+_SCALARS = frozenset([Interval, float, int])
 
 
 class OneArgument(Protocol):
@@ -15,6 +27,10 @@ class OneArgument(Protocol):
     def __call__(self, x: Expr, /) -> Expr: ...
     @overload
     def __call__(self, x: Value, /) -> Interval: ...
+    @overload
+    def __call__(self, x: IntervalArray, /) -> IntervalArray: ...
+    @overload
+    def __call__(self, x: NDArray[Any], /) -> Any: ...
 
 
 class TwoArguments(Protocol):
@@ -24,22 +40,36 @@ class TwoArguments(Protocol):
     def __call__(self, x: Value, y: Expr, /) -> Expr: ...
     @overload
     def __call__(self, x: Value, y: Value, /) -> Interval: ...
+    @overload
+    def __call__(self, x: Expr | Value | Array, y: Expr | Value | Array, /) -> Any: ...
 
 
 def _published(function: Any, name: str, doc: str) -> Any:
     function.__name__ = function.__qualname__ = name
     function.__module__ = "ogcore"
-    function.__doc__ = doc + " Gives an Expr for an Expr, and an Interval for intervals and numbers."
+    function.__doc__ = doc + " Gives an Expr for an Expr, an Interval for intervals and numbers, and arrays for arrays."
     return function
 
 
-def _operand(value: object) -> Expr:
-    return as_expr(Interval(value) if isinstance(value, str) else value)
+def _operand(value: Any) -> Any:
+    """One that stands beside an expression."""
+    if isinstance(value, tuple | list) and len(value) == 2 and not has_expressions(value) and objects(value).ndim == 1:
+        raise TypeError(
+            "a pair beside an expression could be one interval or an array of two: write og.Interval(a, b) for the "
+            "first, and np.array([a, b]) for the second"
+        )
+    return Interval(value) if isinstance(value, str) else value
+
+
+def _call(name: str, *operands: Any) -> Any:
+    if _SCALARS.issuperset(map(type, operands)) or not has_expressions(operands):
+        return apply(name, *operands)
+    return adopted(each(partial(build, name), *(values(_operand(operand)) for operand in operands)))
 
 
 def one_argument(name: str, doc: str) -> OneArgument:
     def function(x: Any, /) -> Any:
-        return build(name, x) if isinstance(x, Expr) else apply(name, x)
+        return build(name, x) if type(x) is Expr else apply(name, x) if type(x) in _SCALARS else _call(name, x)
 
     published: OneArgument = _published(function, name, doc)
     return published
@@ -47,9 +77,7 @@ def one_argument(name: str, doc: str) -> OneArgument:
 
 def two_arguments(name: str, doc: str) -> TwoArguments:
     def function(x: Any, y: Any, /) -> Any:
-        if isinstance(x, Expr) or isinstance(y, Expr):
-            return build(name, _operand(x), _operand(y))
-        return apply(name, x, y)
+        return build(name, x, y) if type(x) is Expr and type(y) is Expr else _call(name, x, y)
 
     published: TwoArguments = _published(function, name, doc)
     return published
@@ -58,16 +86,25 @@ def two_arguments(name: str, doc: str) -> TwoArguments:
 @overload
 def chi(test: Value, low: Value, high: Value, /) -> Interval: ...
 @overload
-def chi(test: Expr | Value, low: Expr | Value, high: Expr | Value, /) -> Any: ...
+def chi(test: Expr | Value | Array, low: Expr | Value | Array, high: Expr | Value | Array, /) -> Any: ...
 def chi(test: Any, low: Any, high: Any, /) -> Any:
     """`low` where test <= 0 and `high` elsewhere. The branch that is not taken need not be defined."""
-    if isinstance(test, Expr) or isinstance(low, Expr) or isinstance(high, Expr):
-        return build("chi", _operand(test), _operand(low), _operand(high))
-    test, low, high = (value if isinstance(value, Interval) else Interval(value) for value in (test, low, high))
-    side = apply("sign", test)  # its bounds are never subnormal, so they compare rightly in any mode
-    if side.is_empty:
-        return side
-    return low if side.hi <= 0 else high if side.lo > 0 else low | high
+    return _call("chi", test, low, high)
 
 
-chi.__module__ = "ogcore"
+def where(condition: Any, a: Any, b: Any, /) -> Any:
+    """`a` where the condition holds and `b` elsewhere. The one that is not taken need not be defined.
+
+    The condition is a comparison of expressions, or several joined by &, | and ~; or a bool, or an array of either.
+
+    >>> x = variables("x")
+    >>> f = Function(where((x > 0) & (x < 1), log(x), 7))
+    >>> f.enclose([(-1, 0)])
+    Interval(7.0, 7.0)
+    """
+    if has_expressions((condition, a, b)):
+        return adopted(_array_functions.where(condition, _operand(a), _operand(b)))
+    if not all(isinstance(item, bool | np.bool_) for item in objects(condition).flat):
+        raise TypeError("a condition is a comparison of expressions or a bool. To choose by an interval, use chi")
+    test = np.where(condition, -1, 1)
+    return apply("chi", IntervalArray(test) if test.ndim else int(test), a, b)

@@ -9,24 +9,25 @@ from __future__ import annotations
 import math
 import numbers
 import operator
-import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial, partialmethod
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, ClassVar, NoReturn, TypeAlias
 
 import numpy as np
 
 from ogcore import _stored
 from ogcore.expression._graph import constant_value
+from ogcore.expression._refusals import BRANCHING, NOT_A_NUMBER, is_tracing, refusal
 from ogcore.expression._render import PI, render
 from ogcore.expression._walk import postorder
 from ogcore.machine._rounding import default_mode
+from ogcore.operations._table import OPERATIONS
+from ogcore.values._array import IntervalArray
 from ogcore.values._interval_type import Interval
-from ogcore.values._numbers import unrounded_base
+from ogcore.values._numbers import COMPLEX, refuse_known, unrounded_base
 
-__all__ = ["Constraint", "Expr", "postorder", "render", "variables"]
+__all__ = ["Constraint", "Expr", "postorder", "render"]
 
 Rational: TypeAlias = int | Fraction
 Operand: TypeAlias = "Expr | Interval | int | float | Fraction | Decimal | np.integer[Any] | np.floating[Any]"
@@ -34,46 +35,63 @@ Operand: TypeAlias = "Expr | Interval | int | float | Fraction | Decimal | np.in
 # A folded rational with a longer numerator or denominator is replaced by its enclosure.
 MAX_RATIONAL_BITS = 8192
 
-ONE_ARGUMENT = [
-    *("abs", "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan"),
-    *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "sign", "floor", "ceil"),
-]
-ARITY = {
-    **dict.fromkeys([*ONE_ARGUMENT, "neg", "integer_power"], 1),
-    **dict.fromkeys(["add", "sub", "mul", "div", "pow", "minimum", "maximum", "atan2"], 2),
-    "chi": 3,
-}
+ARITY = {name: operation.arity for name, operation in OPERATIONS.items()}
+ONE_ARGUMENT = [name for name, operation in OPERATIONS.items() if operation.arity == 1 and name in operation.text]
 RELATIONS = ("==", "<=", "<", ">=", ">", "integer")
+
+
+def _leaves_it_to_us(array: object) -> bool:
+    """Whether it is an array whose own operators give way to those of an expression."""
+    return isinstance(array, IntervalArray) or (isinstance(array, np.ndarray) and hasattr(array, "mask"))
 
 
 def _operators(op: str) -> tuple[Callable[[Expr, Operand], Expr], Callable[[Expr, Operand], Expr]]:
     """The method for a binary operator, and its reflection."""
+    ufunc = getattr(np, OPERATIONS[op].numpy[0])
 
-    def forward(self: Expr, other: Any) -> Any:
-        if type(other) is not Expr and (other := coerce(other)) is None:
-            return NotImplemented
+    def forward(self: Expr, given: Any) -> Any:
+        other = given if type(given) is Expr else coerce(given)
+        if other is None:
+            return ufunc(self, given) if _leaves_it_to_us(given) else NotImplemented
         if op != "pow" and (self.known is None or other.known is None):
             return Expr(op, (self, other))
         return build(op, self, other)
 
-    def reflected(self: Expr, other: Any) -> Any:
-        other = coerce(unrounded_base(other, depth=2) if op == "pow" and type(other) is float else other)
+    def reflected(self: Expr, given: Any) -> Any:
+        other = coerce(unrounded_base(given, depth=2) if op == "pow" and type(given) is float else given)
         if other is None:
-            return NotImplemented
+            return ufunc(given, self) if _leaves_it_to_us(given) else NotImplemented
         return Expr(op, (other, self)) if self.known is None else build(op, other, self)
 
     return forward, reflected
 
 
-def _comparison(relation: str) -> Callable[[Expr, Any], Any]:
-    def compare(self: Expr, other: Any) -> Any:
-        other = coerce(other)
-        return NotImplemented if other is None else relate(self, relation, other)
+def _through(ufunc: np.ufunc) -> tuple[Callable[[Any, Any], Any], Callable[[Any, Any], Any]]:
+    """The method for an operator that does what a ufunc does, and its reflection."""
+    return (lambda self, other: ufunc(self, other)), (lambda self, other: ufunc(other, self))
+
+
+def _comparison(relation: str, ufunc: np.ufunc) -> Callable[[Expr, Any], Any]:
+    def compare(self: Expr, given: Any) -> Any:
+        other = coerce(given)
+        if other is None:
+            is_array = _leaves_it_to_us(given) or (isinstance(given, list | tuple | Constraint) and is_tracing())
+            return ufunc(self, given) if is_array else NotImplemented
+        return relate(self, relation, other)
 
     return compare
 
 
-class Expr:
+class _Symbolic:
+    """What NumPy asks of expressions and constraints. _arrays.py, which builds on both, provides the two methods."""
+
+    __slots__ = ()
+    __array_priority__ = 100  # above that of masked arrays, whose operators would drop or use the hidden values
+    __array_ufunc__: ClassVar[Callable[..., Any]]
+    __array_function__: ClassVar[Callable[..., Any]]
+
+
+class Expr(_Symbolic):
     """An immutable formula, built from `variables` with operators and functions. A comparison gives a constraint.
 
     >>> x, y = variables("x y")
@@ -82,7 +100,10 @@ class Expr:
     """
 
     __module__ = "ogcore"
-    __slots__ = ("op", "args", "value", "known")
+    __slots__ = ("op", "args", "value", "known", "array_shape", "is_total")
+    # These two are unset on most nodes.
+    array_shape: tuple[int, ...]  # of the array that a variable was made as an element of
+    is_total: bool  # whether the node is defined everywhere, once that has been asked
 
     def __init__(
         self, op: str, args: tuple[Expr, ...], value: Any = None, known: Rational | float | Interval | None = None
@@ -100,17 +121,22 @@ class Expr:
     __mul__, __rmul__ = _operators("mul")
     __truediv__, __rtruediv__ = _operators("div")
     __pow__, __rpow__ = _operators("pow")
-    __eq__ = _comparison("==")
-    __le__ = _comparison("<=")
-    __lt__ = _comparison("<")
-    __ge__ = _comparison(">=")
-    __gt__ = _comparison(">")
+    __mod__, __rmod__ = _through(np.remainder)
+    __floordiv__, __rfloordiv__ = _through(np.floor_divide)
+    __eq__ = _comparison("==", np.equal)
+    __le__ = _comparison("<=", np.less_equal)
+    __lt__ = _comparison("<", np.less)
+    __ge__ = _comparison(">=", np.greater_equal)
+    __gt__ = _comparison(">", np.greater)
     __hash__ = object.__hash__
 
     def __ne__(self, other: object) -> Any:
-        if coerce(other) is None:
+        equal = self.__eq__(other)
+        if equal is NotImplemented:
             return NotImplemented
-        raise TypeError("!= gives no constraint: use ==, <=, <, >= or >")
+        if is_tracing():
+            return ~equal
+        raise TypeError("!= gives no constraint: use ==, <=, <, >= or >. As a condition, write ~(a == b)")
 
     def __neg__(self) -> Expr:
         return build("neg", self)
@@ -128,10 +154,20 @@ class Expr:
         return build("ceil", self)
 
     def __bool__(self) -> NoReturn:
-        raise TypeError("an expression has no truth value. To branch, use ogcore.chi, minimum or maximum")
+        raise refusal(f"an expression has no truth value. {BRANCHING}")
 
     def __float__(self) -> NoReturn:
-        raise TypeError("an expression is not a number. Use the functions of ogcore or numpy, not those of math")
+        raise refusal(NOT_A_NUMBER)
+
+    def __int__(self) -> NoReturn:
+        raise refusal("an expression is not an integer. Use np.floor, np.ceil or np.trunc, and np.interp for a table")
+
+    def __round__(self, digits: int | None = None) -> NoReturn:
+        raise refusal("an expression cannot be rounded to even. Write np.floor(x + 0.5)")
+
+    def item(self) -> Expr:
+        """Itself, for code that was written for NumPy's scalars."""
+        return self
 
     def __iter__(self) -> Iterator[Expr]:
         # So that `x = variables("x")` and `(x,) = variables("x")` both work.
@@ -151,19 +187,12 @@ class Expr:
     def __deepcopy__(self, memo: object) -> Expr:
         return self
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        function = _UFUNCS.get(ufunc.__name__)
-        if function is None or method != "__call__" or options:
-            return NotImplemented
-        if any(isinstance(item, np.ndarray) and item.ndim for item in inputs):
-            elementwise = np.frompyfunc(lambda *items: function(*map(as_expr, items)), len(inputs), 1)
-            return elementwise(*(np.asarray(item, dtype=object) for item in inputs))
-        operands = [coerce(item) for item in inputs]
-        return NotImplemented if any(operand is None for operand in operands) else function(*operands)
 
+class Constraint(_Symbolic):
+    """`expr` compared with 0 by `relation`, one of "==", "<=", "<", ">=", ">"; or "integer", if it must be one.
 
-class Constraint:
-    """`expr` compared with 0 by `relation`, one of "==", "<=", "<", ">=", ">"; or "integer", if it must be one."""
+    It is also a condition: &, | and ~ combine conditions, `where` chooses by one, and in arithmetic it is 1 or 0.
+    """
 
     __module__ = "ogcore"
     __slots__ = ("expr", "relation")
@@ -174,14 +203,33 @@ class Constraint:
         self.expr = as_expr(expr)
         self.relation = relation
 
+    __and__, __rand__ = _through(np.bitwise_and)
+    __or__, __ror__ = _through(np.bitwise_or)
+    __xor__, __rxor__ = _through(np.bitwise_xor)
+    __add__, __radd__ = _through(np.add)
+    __sub__, __rsub__ = _through(np.subtract)
+    __mul__, __rmul__ = _through(np.multiply)
+    __truediv__, __rtruediv__ = _through(np.divide)
+    __hash__ = object.__hash__
+
+    def __invert__(self) -> Constraint:
+        test, holds_if_low = _as_test(self)
+        return Constraint(test, ">" if holds_if_low else "<=")
+
+    def __eq__(self, other: Any) -> Any:
+        return np.equal(self, other) if is_tracing() else NotImplemented
+
+    def __ne__(self, other: Any) -> Any:
+        return np.not_equal(self, other) if is_tracing() else NotImplemented
+
     def __bool__(self) -> NoReturn:
-        raise TypeError(
-            "a comparison of expressions is a constraint, and has no truth value. To branch, use ogcore.chi, "
-            "minimum or maximum; write a <= x <= b as two constraints"
-        )
+        raise refusal(f"a comparison of expressions is a constraint, and has no truth value. {BRANCHING}")
 
     def __float__(self) -> NoReturn:
-        raise TypeError("a constraint is not a number")
+        raise refusal("a constraint is not a number. Write np.where(condition, 1, 0)")
+
+    def __int__(self) -> NoReturn:
+        return self.__float__()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _stored.reduce("constraint", self)
@@ -191,26 +239,38 @@ class Constraint:
         return (f"integer({body})" if self.relation == "integer" else f"{body} {self.relation} 0") + where + definitions
 
 
-def variables(names: str | Iterable[str]) -> Any:
-    """Variables by name. Text with one name gives that variable; several names, or a list, give a tuple.
+class Conjunction(Constraint):
+    """`first & second`. A System takes the two apart, since it can do more with each than with the whole."""
 
-    >>> x, y = variables("x y")
-    >>> t = variables("t")
-    >>> u = variables(f"u{i}" for i in range(10))
-    """
-    listed = split_names(names) if isinstance(names, str) else list(names)
-    if isinstance(names, str) and not listed:
-        raise ValueError('no variable is named: write, for example, variables("x y")')
-    made = tuple(map(variable, listed))
-    return made[0] if isinstance(names, str) and len(made) == 1 else made
+    __slots__ = ("parts",)
+
+    def __init__(self, first: Constraint, second: Constraint) -> None:
+        super().__init__(select(first, select(second, _HOLDS, _FAILS), _FAILS), "<=")
+        self.parts = first, second
 
 
-variables.__module__ = "ogcore"
+def select(condition: Constraint, if_true: Expr, if_false: Expr) -> Expr:
+    """One of two expressions. It is undefined where the condition is, but the other one need not be defined."""
+    test, holds_if_low = _as_test(condition)
+    low, high = (if_true, if_false) if holds_if_low else (if_false, if_true)
+    if (value := rational(test)) is not None:
+        return low if value <= 0 else high
+    return build("chi", test, low, high)
 
 
-def split_names(text: str) -> list[str]:
-    """Names between spaces or commas. The comma of a component such as A(1,2) is part of its name."""
-    return re.findall(r"(?:\([^()]*\)|[^\s,])+", text)
+def either(first: Constraint, second: Constraint) -> Constraint:
+    """`first | second`. As with &, the second need be defined only where the first does not decide."""
+    return Constraint(select(first, _HOLDS, select(second, _HOLDS, _FAILS)), "<=")
+
+
+def _as_test(condition: Constraint) -> tuple[Expr, bool]:
+    """An expression t, and whether the condition is exactly t <= 0. If not, it is exactly t > 0."""
+    expr, relation = condition.expr, condition.relation
+    if relation == "==":
+        return abs(expr), True
+    if relation == "integer":
+        return expr - build("floor", expr), True
+    return (expr, relation == "<=") if relation in ("<=", ">") else (-expr, relation == ">=")
 
 
 def variable(name: str) -> Expr:
@@ -245,8 +305,15 @@ def coerce(value: object) -> Expr | None:
         return Expr("constant", (), Interval(value), value)
     if isinstance(value, Interval):
         return Expr("constant", (), value)
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        return coerce(value[()])
+    if isinstance(value, np.ndarray | IntervalArray):
+        refuse_known(value)
+        return None if value.shape else coerce(value[()])
+    if isinstance(value, np.timedelta64):  # NumPy counts it among the integers
+        return None
+    if isinstance(value, complex | np.complexfloating):
+        raise refusal(COMPLEX)
+    if isinstance(value, np.bool_):
+        return number(int(value))
     if isinstance(value, numbers.Rational):
         return number(Fraction(int(value.numerator), int(value.denominator)))
     if not isinstance(value, float | np.floating | Decimal):
@@ -317,6 +384,18 @@ def rebuild(node: Expr, operands: Iterable[Expr]) -> Expr:
     return build(node.op, *operands)
 
 
+def substituted(roots: Sequence[Expr], values: Mapping[str, Expr]) -> list[Expr]:
+    """The expressions with values in place of the variables of those names. What holds none of them is kept."""
+    new: dict[int, Expr] = {}
+    for node in postorder(*roots):
+        if node.op == "variable":
+            if node.value in values:
+                new[id(node)] = values[node.value]
+        elif not new.keys().isdisjoint(map(id, node.args)):
+            new[id(node)] = rebuild(node, [new.get(id(operand), operand) for operand in node.args])
+    return [new.get(id(root), root) for root in roots]
+
+
 def _bits(value: Rational) -> int:
     return max(value.numerator.bit_length(), value.denominator.bit_length())
 
@@ -350,31 +429,5 @@ _EXACT: dict[str, Callable[..., Rational]] = {
     "chi": lambda test, low, high: low if test <= 0 else high,
 }
 
-_UFUNCS: dict[str, Callable[..., Any]] = {
-    **{re.sub("^a(?!bs)", "arc", op): partial(build, op) for op in [*ONE_ARGUMENT, "atan2", "minimum", "maximum"]},
-    "add": operator.add,
-    "subtract": operator.sub,
-    "multiply": operator.mul,
-    "divide": operator.truediv,
-    "power": operator.pow,
-    "float_power": operator.pow,
-    "negative": operator.neg,
-    "positive": operator.pos,
-    "absolute": abs,
-    "fabs": abs,
-    "square": lambda x: x**2,
-    "reciprocal": lambda x: 1 / x,
-    "equal": operator.eq,
-    "not_equal": operator.ne,
-    "less_equal": operator.le,
-    "less": operator.lt,
-    "greater_equal": operator.ge,
-    "greater": operator.gt,
-}
-
-# On an array of objects, np.sin calls the method `sin` of each.
-for _name, _function in _UFUNCS.items():
-    if _name.replace("arc", "a") in ONE_ARGUMENT:
-        setattr(Expr, _name, partialmethod(lambda self, function: function(self), _function))
-
+_HOLDS, _FAILS = number(-1), number(1)
 PI_CONSTANT = real(PI)

@@ -40,9 +40,9 @@ def postorder(*roots: N) -> list[N]:
     return order
 
 
-def variable_names(roots: Iterable[Node]) -> set[str]:
-    """The names of the variables that occur in any of the expressions."""
-    names: set[str] = set()
+def variables_in(roots: Iterable[N]) -> dict[str, N]:
+    """The variables that occur in any of the expressions: one node for each name."""
+    found: dict[str, N] = {}
     seen: set[int] = set()
     stack = list(roots)
     while stack:
@@ -52,5 +52,9 @@ def variable_names(roots: Iterable[Node]) -> set[str]:
                 seen.add(id(node))
                 stack += node.args
         elif node.op == "variable":
-            names.add(node.value)
-    return names
+            found[node.value] = node
+    return found
+
+
+def variable_names(roots: Iterable[Node]) -> set[str]:
+    return set(variables_in(roots))

@@ -1,13 +1,16 @@
 """The stored form of functions and systems."""
 
 import hashlib
+import math
+import operator
 from typing import Any
 
 from ogcore import _stored
 from ogcore.expression._expr import Constraint
 from ogcore.expression._pickles import decode_expr, decode_expressions, encode_expressions
 from ogcore.model._function import Function
-from ogcore.model._sources import check_declared, names_of
+from ogcore.model._parameters import Template
+from ogcore.model._sources import check_declared, name_of, names_of
 from ogcore.model._system import System, assemble
 from ogcore.values._pickles import decode_bounds, encode_bounds
 
@@ -38,6 +41,34 @@ def decode_system(data: Any) -> System:
     return assemble(names, bounds, map(Constraint, roots, relations), objective)
 
 
+def encode_with_parameters(system: System) -> dict[str, Any]:
+    """The system at its values, which is all that a reader without parameters needs; and what it was made from."""
+    data, binding = encode_system(system), system._binding
+    if binding is not None:
+        data["parameters"] = {
+            "shapes": [[name, list(shape)] for name, shape in binding.template.shapes.items()],
+            **encode_expressions([*binding.template.roots, *(value.expr for value in binding.values)]),
+        }
+    return data
+
+
+def decode_with_parameters(data: Any) -> System:
+    plain = decode_system(data)
+    if "parameters" not in data:
+        return plain
+    shapes = {name_of(name): tuple(map(operator.index, shape)) for name, shape in data["parameters"]["shapes"]}
+    count, nodes = len(data["roots"]), decode_expressions(data["parameters"])
+    roots, values = nodes[:count], nodes[count:]
+    if sum(map(math.prod, shapes.values())) != len(values) or len(roots) != count:
+        raise ValueError("its parameters do not fit their values")
+    names = Template((), (), shapes).names
+    check_declared(roots, names_of(plain.variables + names))
+    objective = roots[-1] if count > len(data["relations"]) else None
+    system = assemble(plain.variables, plain.box, map(Constraint, roots, data["relations"]), objective)
+    system._bind(shapes, dict(zip(names, values, strict=True)))
+    return system
+
+
 def decode_function(data: Any) -> Function:
     return Function(decode_expr(data), data["variables"])
 
@@ -46,5 +77,5 @@ def encode_function(function: Function) -> dict[str, Any]:
     return {"variables": list(function.variables), **encode_expressions([function.expr])}
 
 
-_stored.register("system", encode_system, decode_system)
+_stored.register("system", encode_with_parameters, decode_with_parameters)
 _stored.register("function", encode_function, decode_function)

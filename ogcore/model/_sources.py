@@ -1,80 +1,157 @@
-"""From anything that can describe a function to an expression and the order of its variables."""
+"""From anything that can describe functions or constraints to expressions and the order of their variables."""
 
-import inspect
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ogcore.expression._expr import Constraint, Expr, coerce, split_names, variable
+from ogcore.expression._expr import Conjunction, Constraint, Expr, coerce
+from ogcore.expression._variables import split_names
 from ogcore.expression._walk import variable_names
 from ogcore.formats.formula import Formulas
 from ogcore.formats.source import nearest, quoted
+from ogcore.model._tracing import flattened, trace
+from ogcore.values._array import IntervalArray
+from ogcore.values._interval_type import Interval
+
+# SymPy's symbols by name, as far as one problem has used them. Two that differ may not share a name.
+Symbols: TypeAlias = dict[str, Any]
 
 
-def resolve(source: Any, variables: Any = None) -> tuple[Expr, tuple[str, ...]]:
+def resolve(source: Any, variables: Any = None, symbols: Symbols | None = None) -> tuple[Expr, tuple[str, ...]]:
     """Text, an Expr, a number, a callable, a Function or a SymPy expression, with the names of its variables.
 
     Those are `variables` if given, else a callable's parameters, else the names that occur, with x2 before x10.
     """
-    names = None if variables is None else names_of(variables)
-    if isinstance(source, str):
-        expr = Formulas(names).expression(source)
-        return expr, sorted_names([expr]) if names is None else names
-    if isinstance(getattr(source, "expr", None), Expr) and hasattr(source, "variables"):  # a Function
-        source, names = source.expr, source.variables if names is None else names
-    elif callable(source) and not is_from_sympy(source):
-        source, names = trace(source, names)
-    converted = convert(source)
-    if isinstance(converted, Constraint):
-        raise TypeError("a function is an expression, without a relation: constraints belong in a System")
+    expressions, names = resolve_many(source, variables, symbols)
+    return only(expressions), names
+
+
+def only(expressions: Sequence[Expr]) -> Expr:
+    if len(expressions) != 1:
+        raise TypeError(f"expected one expression, not {len(expressions)}: sum them, or make a VectorFunction")
+    return expressions[0]
+
+
+def resolve_many(
+    sources: Any, variables: Any = None, symbols: Symbols | None = None
+) -> tuple[list[Expr], tuple[str, ...]]:
+    """As `resolve`, for lists and arrays of sources and for callables that return such.
+
+    Callables and Functions give the order of the variables, each in its turn. The other names come after theirs.
+    """
+    symbols = {} if symbols is None else symbols
+    names = None if variables is None else names_of(variables, symbols)
+    formulas = Formulas(names)
+    ordered: dict[str, None] = {}
+    made: list[Expr] = []
+    unchecked: list[Expr] = []
+    for source in flattened(sources):
+        if isinstance(source, str):
+            made.append(formulas.expression(source))
+            continue
+        items, own = [source], source.variables if is_function(source) else None
+        if is_traced(source):
+            items, own = trace(source, names)
+        expressions = [as_function(part) for item in items for part in parts_of(item, symbols)]
+        if names is None and own is not None:
+            check_declared(expressions, own)
+            ordered.update(dict.fromkeys(own))
+        made += expressions
+        unchecked += expressions
     if names is None:
-        return converted, sorted_names([converted])
-    check_declared([converted], names)
-    return converted, names
+        return made, tuple({**ordered, **dict.fromkeys(sorted_names(made))})
+    check_declared(unchecked, names)
+    return made, names
 
 
-def convert(source: Any) -> Expr | Constraint:
-    """An expression or a constraint of ours or of SymPy, a number or an Interval."""
+def as_function(part: Expr | Constraint) -> Expr:
+    if isinstance(part, Constraint):
+        raise TypeError("a function is an expression, without a relation: constraints belong in a System")
+    return part
+
+
+def is_function(source: object) -> bool:
+    """Whether it is a Function or a VectorFunction, which build on this module."""
+    is_one = isinstance(getattr(source, "expr", None), Expr) or isinstance(getattr(source, "exprs", None), tuple)
+    return is_one and hasattr(source, "variables")
+
+
+def is_traced(source: object) -> bool:
+    return callable(source) and not is_from_sympy(source) and not is_function(source)
+
+
+def parts_of(source: Any, symbols: Symbols) -> Sequence[Expr | Constraint]:
+    """What one item stands for, if it is neither text nor to be traced."""
     if isinstance(source, Expr | Constraint):
-        return source
+        return [source]
+    if is_function(source):
+        return source.exprs if hasattr(source, "exprs") else [source.expr]
     if is_from_sympy(source):
         from ogcore.formats.sympy import from_sympy
 
-        return from_sympy(source)
+        return list(map(from_sympy, source if getattr(source, "is_Matrix", False) else [source]))
     if isinstance(source, bool | np.bool_):
         raise TypeError(f"got {source} where an expression was expected: a comparison was decided by Python")
     expr = coerce(source)
     if expr is None:
         raise TypeError(f"expected a formula, an expression or a number, not {type(source).__name__}")
-    return expr
+    return [expr]
+
+
+def listed(sources: Any) -> list[Any]:
+    """One source may stand in place of a list."""
+    if isinstance(sources, Mapping | bytes):
+        raise TypeError(f"the constraints must be a list, not {type(sources).__name__}")
+    if isinstance(sources, np.ndarray | IntervalArray):
+        return list(flattened(sources))
+    is_one = isinstance(sources, str | Expr | Interval) or is_from_sympy(sources) or callable(sources)
+    return [sources] if is_one or not (hasattr(sources, "__iter__") or hasattr(sources, "__len__")) else list(sources)
+
+
+def conjuncts(part: Expr | Constraint) -> Iterator[Constraint]:
+    """The constraints that together say the same. An expression alone means that it is 0."""
+    stack = [part if isinstance(part, Constraint) else Constraint(part, "==")]
+    while stack:
+        constraint = stack.pop()
+        if isinstance(constraint, Conjunction):
+            stack += reversed(constraint.parts)
+        else:
+            yield constraint
 
 
 def is_from_sympy(source: object) -> bool:
     """Found without importing SymPy."""
-    return any(kind.__module__ == "sympy.core.basic" for kind in type(source).__mro__)
+    return any(kind.__module__ in ("sympy.core.basic", "sympy.matrices.matrixbase") for kind in type(source).__mro__)
 
 
-def name_of(item: Any) -> str:
+def name_of(item: Any, symbols: Symbols | None = None) -> str:
     """The name of a variable that is given as text, as an Expr or as a SymPy symbol."""
     if isinstance(item, str) and item:
         return str(item)
     if is_from_sympy(item):
-        item = convert(item)
+        from ogcore.formats.sympy import from_sympy
+
+        item = from_sympy(item)
     if isinstance(item, Expr) and item.op == "variable":
         return str(item.value)
     raise (ValueError if isinstance(item, str | Expr) else TypeError)(f"{item!r:.60} is not a variable or its name")
 
 
-def names_of(variables: Any) -> tuple[str, ...]:
-    """Distinct names, from a list of variables or from text such as "x y"."""
+def names_of(variables: Any, symbols: Symbols | None = None) -> tuple[str, ...]:
+    """Distinct names, from variables in lists and arrays, or from text such as "x y"."""
     if isinstance(variables, set | frozenset):
         raise TypeError("variables must have an order: give a list, not a set")
     if isinstance(variables, str):
         variables = split_names(variables)
-    names = tuple(map(name_of, [variables] if is_from_sympy(variables) and variables.is_Atom else variables))
+    elif isinstance(variables, np.ndarray):
+        variables = variables.ravel().tolist()
+    elif is_from_sympy(variables) and getattr(variables, "is_Atom", False):
+        variables = [variables]
+    items = (item for entry in variables for item in (entry.flat if isinstance(entry, np.ndarray) else [entry]))
+    names = tuple(name_of(item, symbols) for item in items)
     if len(set(names)) < len(names):
         raise ValueError(f"the variable {quoted(Counter(names).most_common(1)[0][0])} is listed twice")
     return names
@@ -97,42 +174,3 @@ def check_declared(expressions: Iterable[Expr], names: Sequence[str]) -> None:
         name = min(unknown)
         hint = nearest(name, names) or f". The variables are: {', '.join(names[:8]) or 'none'}"
         raise ValueError(f"unknown variable {quoted(name)}{hint}")
-
-
-def trace(function: Callable[..., Any], names: tuple[str, ...] | None) -> tuple[Any, tuple[str, ...]]:
-    """Call `function` once, on variables. A parameter with a default keeps it unless `names` provides for it.
-
-    Parameters receive the variables of their own names if all are among `names`, and `names` in order if none is.
-    """
-    try:
-        parameters = list(inspect.signature(function).parameters.values())
-    except (TypeError, ValueError):  # some compiled functions do not tell
-        parameters = [inspect.Parameter("values", inspect.Parameter.VAR_POSITIONAL)]
-    named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-    required = [p.name for p in named if p.default is p.empty]
-    takes_any_number = any(p.kind is p.VAR_POSITIONAL for p in parameters)
-    if names is None:
-        if takes_any_number and not required:
-            raise ValueError("the callable does not name its parameters: give variables=[...]")
-        names = tuple(required)
-    elif takes_any_number or not {p.name for p in named} & set(names) or not set(required) <= set(names):
-        return function(*_in_order(named, required, takes_any_number, names)), names
-    listed = set(names)
-    values = {p.name: variable(p.name) for p in named if p.name in listed}
-    positional = [values.pop(p.name, p.default) for p in named if p.kind is p.POSITIONAL_ONLY]
-    return function(*positional, **values), names
-
-
-def _in_order(
-    named: list[inspect.Parameter], required: list[str], takes_any_number: bool, names: tuple[str, ...]
-) -> list[Expr]:
-    places = [p.name for p in named if p.kind is not p.KEYWORD_ONLY]
-    if not named and not takes_any_number:
-        return []
-    described = f"the callable's parameters ({', '.join(places[:8])}) and the variables ({', '.join(names[:8])})"
-    if len(names) < len(required) or (len(names) > len(places) and not takes_any_number):
-        raise ValueError(f"{described} match neither by name nor in number")
-    listed = set(names)
-    if not listed.isdisjoint(places) and any(place != name for place, name in zip(places, names, strict=False)):
-        raise ValueError(f"{described} agree only in part, so one may be mistyped: use the same names")
-    return [variable(name) for name in names]

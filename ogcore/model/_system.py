@@ -11,19 +11,22 @@ import numpy as np
 from ogcore import _stored
 from ogcore.expression._expr import Constraint, Expr
 from ogcore.formats.files import File
-from ogcore.formats.formula import Formulas
 from ogcore.formats.minibex import read_model
 from ogcore.model._function import Function, functions_of
-from ogcore.model._sources import check_declared, convert, is_from_sympy, names_of, resolve, trace
-from ogcore.values._boxes import Bounds, as_box
+from ogcore.model._parameters import Binding, Template
+from ogcore.model._sources import listed
+from ogcore.model._unknowns import Unknowns
+from ogcore.values._boxes import Bounds
+from ogcore.values._interval_type import Interval
 
 
 class System:
     """Constraints on variables that range over a box, and perhaps an objective. A system never changes.
 
-    A constraint is text, a comparison of expressions, a SymPy relation or a callable that returns one. An expression
-    alone means that it is 0. `box` maps each variable to its interval, and gives the variables their order; with
-    `variables`, it may also be a sequence or an array.
+    A constraint is text, a comparison of expressions or of arrays of them, a SymPy relation or a callable that returns
+    such. An expression alone means that it is 0. `box` maps each variable, or array of them, to its interval, and gives
+    the variables their order; with `variables`, it may also be a sequence or an array. `parameters` maps further names
+    to their values, which `at` can change.
 
     >>> s = System(["x^2 + y^2 = 1", "x = y"], {"x": (-2, 2), "y": (-2, 2)})
     >>> s.variables
@@ -31,18 +34,25 @@ class System:
     """
 
     __module__ = "ogcore"
+    _binding: Binding | None = None
 
-    def __init__(self, constraints: Any, box: Any, *, objective: Any = None, variables: Any = None) -> None:
-        if isinstance(box, Mapping):
-            box = dict(zip(names_of(list(box)), box.values(), strict=True))
-        elif variables is None:
+    def __init__(
+        self,
+        constraints: Any,
+        box: Any,
+        *,
+        objective: Any = None,
+        variables: Any = None,
+        parameters: Mapping[Any, Any] | None = None,
+    ) -> None:
+        if variables is None and not isinstance(box, Mapping):
             raise TypeError("the box must map each variable to its interval, unless variables=[...] gives their order")
-        names = names_of(list(box) if variables is None else variables)
-        if not names:
-            raise ValueError("a system needs at least one variable")
-        bounds = as_box(box, names)
-        goal = None if objective is None else resolve(objective, names)[0]
-        self._fill(names, bounds, _constraints_from(constraints, names), goal)
+        sources = listed(constraints)
+        unknowns = Unknowns(box, [sources, objective], variables, parameters)
+        goal = None if objective is None else unknowns.expression(objective)
+        self._fill(unknowns.names, unknowns.box, unknowns.constraints(sources), goal)
+        if unknowns.parameters:
+            self._bind(unknowns.shapes, unknowns.parameters)
 
     def _fill(
         self, names: Sequence[str], bounds: Bounds, constraints: Iterable[Constraint], objective: Expr | None
@@ -50,13 +60,43 @@ class System:
         self._variables = tuple(names)
         # An array over bytes cannot be made writeable again.
         self._box = np.frombuffer(bounds.tobytes(), np.float64).reshape(-1, 2)
-        self._constraints = tuple(constraints)
-        self._objective_expr = objective
+        self._written = tuple(constraints), objective  # with the parameters as names
+
+    def _bind(self, shapes: dict[str, tuple[int, ...]], values: Mapping[str, Any]) -> None:
+        constraints, objective = self._written
+        roots = [constraint.expr for constraint in constraints] + ([] if objective is None else [objective])
+        template = Template(roots, self._variables, shapes)
+        self._binding = Binding(template, template.updated([None] * len(template.names), values))
+
+    def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> System:
+        """This system at other values of some of its parameters. Nothing is read, traced or compiled again.
+
+        >>> s = System("x^2 = p", {"x": (0, 10)}, parameters={"p": 2})
+        >>> s.at(p="0.1").constraints
+        (x^2 - 0.1 == 0,)
+        """
+        changes = named if values is None else {**values, **named}
+        if self._binding is None:
+            if changes:
+                raise ValueError(f"unknown parameter {next(iter(changes))!r}: this system was made without parameters=")
+            return self
+        system = object.__new__(type(self))
+        system._variables, system._box, system._written = self._variables, self._box, self._written
+        template = self._binding.template
+        system._binding = Binding(template, template.updated(self._binding.values, changes))
+        return system
 
     @property
     def variables(self) -> tuple[str, ...]:
         """The names of the variables, in the order of the box."""
         return self._variables
+
+    @property
+    def parameters(self) -> dict[str, Interval]:
+        """For each parameter, an enclosure of its value."""
+        if self._binding is None:
+            return {}
+        return dict(zip(self._binding.template.names, (value.enclosure for value in self._binding.values), strict=True))
 
     @property
     def box(self) -> Bounds:
@@ -65,8 +105,8 @@ class System:
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
-        """Each has `expr`, which is left - right, and `relation`."""
-        return self._constraints
+        """Each has `expr`, which is left - right with the values of the parameters put in, and `relation`."""
+        return self._written[0] if self._binding is None else self._constraints
 
     @property
     def functions(self) -> tuple[Function, ...]:
@@ -76,23 +116,39 @@ class System:
     @property
     def objective(self) -> Function | None:
         """The function to minimise, if there is one."""
-        return self._objective
+        return None if self._written[1] is None else self._objective
+
+    @property
+    def _objective_expr(self) -> Expr | None:
+        objective = self._written[1]
+        return objective if objective is None or self._binding is None else self._binding.expressions[-1]
+
+    @cached_property
+    def _constraints(self) -> tuple[Constraint, ...]:
+        assert self._binding is not None
+        pairs = zip(self._written[0], self._binding.expressions, strict=False)
+        return tuple(old if expr is old.expr else Constraint(expr, old.relation) for old, expr in pairs)
 
     @cached_property
     def _functions(self) -> tuple[Function, ...]:
-        return functions_of([constraint.expr for constraint in self._constraints], self._variables)
+        if self._binding is not None:
+            return self._binding.functions()[: len(self._written[0])]
+        return functions_of([constraint.expr for constraint in self._written[0]], self._variables)
 
     @cached_property
-    def _objective(self) -> Function | None:
-        return None if self._objective_expr is None else functions_of([self._objective_expr], self._variables)[0]
+    def _objective(self) -> Function:
+        if self._binding is not None:
+            return self._binding.functions()[-1]
+        return functions_of([self._objective_expr], self._variables)[0]
 
     def __reduce__(self) -> _stored.Reduced:
         return _stored.reduce("system", self)
 
     def __repr__(self) -> str:
-        m, n = len(self._constraints), len(self._variables)
-        objective = "" if self._objective_expr is None else ", with an objective"
-        return f"<System of {m} constraint{'s' * (m != 1)} in {n} variable{'s' * (n != 1)}{objective}>"
+        m, n, k = len(self._written[0]), len(self._variables), len(self.parameters)
+        parameters = f" and {k} parameter{'s' * (k != 1)}" if k else ""
+        objective = "" if self._written[1] is None else ", with an objective"
+        return f"<System of {m} constraint{'s' * (m != 1)} in {n} variable{'s' * (n != 1)}{parameters}{objective}>"
 
 
 def read(file: File) -> System:
@@ -112,31 +168,3 @@ def assemble(names: Sequence[str], bounds: Bounds, constraints: Iterable[Constra
     system = System.__new__(System)
     system._fill(names, bounds, constraints, objective)
     return system
-
-
-def _constraints_from(sources: Any, names: tuple[str, ...]) -> list[Constraint]:
-    if isinstance(sources, Mapping | bytes):
-        raise TypeError(f"the constraints must be a list, not {type(sources).__name__}")
-    formulas = Formulas(names)
-    made: list[Constraint] = []
-    unchecked: list[Expr] = []
-    for position, source in enumerate(_listed(sources), 1):
-        traced = callable(source) and not is_from_sympy(source) and not isinstance(source, Function)
-        for item in _listed(trace(source, names)[0]) if traced else [source]:
-            if isinstance(item, str):
-                made += formulas.constraints(item, f"constraint {position}")
-                continue
-            try:
-                converted = item.expr if isinstance(item, Function) else convert(item)
-            except TypeError as error:
-                raise TypeError(f"constraint {position}: {error}") from None
-            made.append(converted if isinstance(converted, Constraint) else Constraint(converted, "=="))
-            unchecked.append(made[-1].expr)
-    check_declared(unchecked, names)
-    return made
-
-
-def _listed(sources: Any) -> Iterable[Any]:
-    """One constraint may stand in place of a list."""
-    is_one = isinstance(sources, str | Expr) or not (hasattr(sources, "__iter__") or hasattr(sources, "__len__"))
-    return [sources] if is_one else sources

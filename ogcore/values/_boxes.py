@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ogcore.machine._rounding import default_mode
 from ogcore.values._array import IntervalArray
+from ogcore.values._elements import spread
 from ogcore.values._ends import Bounds as Bounds
 from ogcore.values._ends import neighbours, placed, plain_array
 from ogcore.values._interval_type import Interval, first_invalid
@@ -133,6 +134,7 @@ def _sides_by_name(box: Mapping[Any, Any], variables: Sequence[str]) -> list[Any
     sides = {_name_of(key): side for key, side in box.items()}
     if len(sides) != len(box):
         raise ValueError("the box gives a variable twice")
+    sides = spread(sides, variables)
     missing = [name for name in variables if name not in sides]
     if len(sides) + len(missing) > len(variables):
         known = set(variables)

@@ -1,0 +1,276 @@
+"""The functions of NumPy whose own code would compare expressions, round constants or make floats.
+
+Those that only move elements about or do arithmetic need nothing here. Each of these returns a plain array or one item.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from ogcore.expression import _matrices
+from ogcore.expression._expr import PI_CONSTANT, Expr, as_expr, build, rational, select
+from ogcore.expression._operands import ONE, Objects, as_value, conditions, each, filled, objects, values
+from ogcore.expression._refusals import refusal
+from ogcore.expression._ufuncs import NUMPY, check_dtype, choose, run
+
+
+def _call(ufunc: np.ufunc, *operands: Any) -> Objects:
+    result: Objects = run(ufunc, "__call__", operands, {})
+    return result
+
+
+def _reduce(ufunc: np.ufunc, a: Any, axis: Any = None, keepdims: bool = False, **options: Any) -> Objects:
+    result: Objects = run(ufunc, "reduce", [a], {"axis": axis, "keepdims": keepdims, **options})
+    return result
+
+
+def _reduction(ufunc: np.ufunc) -> Callable[..., Objects]:
+    return lambda a, axis=None, **options: _reduce(ufunc, a, axis, **options)
+
+
+def _count(array: Objects, axis: Any) -> int:
+    return array.size if axis is None else prod(array.shape[k] for k in np.atleast_1d(axis))
+
+
+def mean(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Objects:
+    array = values(a)
+    return _call(np.divide, _reduce(np.add, array, axis, keepdims, dtype=dtype), _count(array, axis))
+
+
+def var(a: Any, axis: Any = None, dtype: Any = None, *, ddof: Any = 0, keepdims: bool = False) -> Objects:
+    array = values(a)
+    squares = _call(np.square, _call(np.subtract, array, mean(array, axis, dtype, keepdims=True)))
+    return _call(np.divide, _reduce(np.add, squares, axis, keepdims), max(_count(array, axis) - ddof, 0))
+
+
+def std(*arguments: Any, **options: Any) -> Objects:
+    return _call(np.sqrt, var(*arguments, **options))
+
+
+def _average(a: Any, axis: Any = None, weights: Any = None, *, keepdims: bool = False) -> Objects:
+    if weights is None:
+        return mean(a, axis, keepdims=keepdims)
+    array, shares = values(a), values(weights)
+    if shares.shape != array.shape:
+        if axis is None or shares.shape != (array.shape[axis],):
+            raise ValueError(f"weights of shape {shares.shape} do not fit an array of shape {array.shape}")
+        shares = np.moveaxis(shares.reshape(-1, *[1] * (array.ndim - 1)), 0, axis)
+    total = _reduce(np.add, _call(np.multiply, shares, array), axis, keepdims)
+    return _call(np.divide, total, _reduce(np.add, shares, axis, keepdims))
+
+
+def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Objects:
+    array = values(x)
+    axes = list(range(array.ndim)) if axis is None else np.atleast_1d(axis).tolist()
+    if ord is None or (ord, len(axes)) in ((2, 1), ("fro", 2)):
+        return _call(np.sqrt, _reduce(np.add, _call(np.square, array), axis, keepdims))
+    sizes = _call(np.absolute, array)
+    if len(axes) == 2 and ord in (1, np.inf):
+        return _reduce(np.maximum, _reduce(np.add, sizes, axes[ord != 1], True), axis, keepdims)
+    if len(axes) != 1 or isinstance(ord, str) or not (ord > 0 or ord == -np.inf):
+        raise refusal(f"the norm of order {ord!r} over {len(axes)} axes is not supported on expressions")
+    if ord in (1, np.inf, -np.inf):
+        return _reduce(np.add if ord == 1 else np.maximum if ord > 0 else np.minimum, sizes, axis, keepdims)
+    return _call(np.power, _reduce(np.add, _call(np.power, sizes, ord), axis, keepdims), 1 / as_expr(ord))
+
+
+def dot(a: Any, b: Any) -> Objects:
+    a, b = (factor if hasattr(factor, "shape") else objects(factor) for factor in (a, b))
+    if not (a.shape and b.shape):
+        return _call(np.multiply, a, b)
+    return _matrices.matmul(a, b) if len(b.shape) <= 2 else np.dot(values(a), values(b))
+
+
+def _inner(a: Any, b: Any) -> Objects:
+    return np.inner(values(a), values(b)) if objects(b).ndim > 2 else dot(a, objects(b).T)
+
+
+def _polyval(p: Any, x: Any) -> Objects:
+    coefficients, points = values(p if hasattr(p, "shape") else list(p)), values(x)
+    if not len(coefficients):
+        return _call(np.multiply, 0, points)
+    result = (
+        _call(np.add, _call(np.multiply, 0, points), coefficients[0]) if len(coefficients) == 1 else coefficients[0]
+    )
+    for coefficient in coefficients[1:]:
+        result = _call(np.add, _call(np.multiply, result, points), coefficient)
+    return result
+
+
+def where(condition: Any, *choices: Any) -> Objects:
+    if len(choices) != 2:
+        raise refusal("the places where a condition holds depend on the unknowns: write np.where(condition, a, b)")
+    return each(choose, conditions(condition), *map(objects, choices))
+
+
+def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Objects:
+    result = objects(default)
+    for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
+        result = where(condition, choice, result)
+    return result
+
+
+def _piecewise(x: Any, condlist: Any, funclist: Any, *arguments: Any) -> Objects:
+    """Each function is given one element at a time. The last condition that holds decides, as in NumPy."""
+    points = values(x)
+    listed = list(condlist) if isinstance(condlist, list | tuple) else [condlist]
+    pieces = [each(lambda item, f=f: f(item, *arguments), points) if callable(f) else f for f in funclist]
+    otherwise = pieces.pop() if len(pieces) == len(listed) + 1 else 0
+    return np.broadcast_to(_select(listed[::-1], pieces[::-1], otherwise), points.shape).copy()
+
+
+def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Objects:
+    lo, hi = min if a_min is None else a_min, max if a_max is None else a_max
+    rule = NUMPY["clip"]
+    operands = a, -np.inf if lo is None else lo, np.inf if hi is None else hi
+    return each(rule.function, *(each(rule.operand, objects(operand)) for operand in operands))
+
+
+def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Objects:
+    """A sum of ramps, which is continuous, and in which each ramp is constant outside its own step."""
+    knots, heights = values(xp), values(fp)
+    if knots.ndim != 1 or knots.shape != heights.shape or not knots.size:
+        raise ValueError(f"xp and fp must be vectors of one length, not of shapes {knots.shape} and {heights.shape}")
+    if not all((rational(b - a) or 0) > 0 for a, b in pairwise(knots)):
+        raise refusal("np.interp needs xp to be numbers that increase")
+    steps = [(a, b, (fb - fa) / (b - a)) for (a, b), (fa, fb) in zip(pairwise(knots), pairwise(heights), strict=True)]
+
+    def at(point: Expr) -> Expr:
+        value: Expr = heights[0] if steps else heights[0] + 0 * point
+        for a, b, slope in steps:
+            value += slope * (build("minimum", build("maximum", point, a), b) - a)
+        value = value if left is None else select(point < knots[0], as_value(left), value)
+        return value if right is None else select(point > knots[-1], as_value(right), value)
+
+    return each(at, values(x))
+
+
+def _sinc(x: Any) -> Objects:
+    return each(lambda t: select(t == 0, ONE, build("sin", PI_CONSTANT * t) / (PI_CONSTANT * t)), values(x))
+
+
+def _linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Objects:
+    steps = max(num - endpoint, 1)
+    first, last = values(start), values(stop)
+    rows = [each(lambda a, b, k=k: (a * (steps - k) + b * k) / steps, first, last) for k in range(num)]
+    return objects(rows)
+
+
+def _gradient(f: Any, spacing: Any = 1, *, edge_order: int = 1) -> Objects:
+    y = values(f)
+    if y.ndim != 1 or len(y) <= edge_order or objects(spacing).ndim or edge_order not in (1, 2):
+        raise refusal("np.gradient is supported for a vector of expressions at one spacing")
+    ends = [y[1] - y[0], y[-1] - y[-2]]
+    if edge_order == 2:
+        ends = [(4 * y[1] - 3 * y[0] - y[2]) / 2, (3 * y[-1] - 4 * y[-2] + y[-3]) / 2]
+    return _call(np.divide, [ends[0], *(y[2:] - y[:-2]) / 2, ends[1]], spacing)
+
+
+def _isclose(a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8) -> Objects:
+    return each(lambda p, q, r, t: abs(p - q) <= t + r * abs(q), *map(values, (a, b, rtol, atol)))
+
+
+def sort(a: Any, axis: int | None = -1) -> Objects:
+    """By a network of minima and maxima: rounds of exchanges between neighbours."""
+    array = values(a).ravel() if axis is None else values(a)
+    rows = np.moveaxis(array, axis or 0, 0)
+    for turn in range(len(rows)):
+        low, high = rows[turn % 2 : -1 : 2], rows[turn % 2 + 1 :: 2]
+        low[...], high[...] = _call(np.minimum, low, high), _call(np.maximum, low, high)
+    return array
+
+
+def _median(a: Any, axis: int | None = None) -> Objects:
+    rows = np.moveaxis(sort(a, axis), axis or 0, 0)
+    return mean(rows[(len(rows) - 1) // 2 : len(rows) // 2 + 1], 0)
+
+
+def _full_like(
+    a: Any, fill_value: Any, dtype: Any = None, order: Any = "K", subok: Any = True, shape: Any = None
+) -> Any:
+    shape = objects(a).shape if shape is None else shape
+    if dtype is not None and np.dtype(dtype).kind not in "fO":  # a mask or indices
+        return np.full(shape, fill_value or 0, dtype)
+    return np.broadcast_to(objects(fill_value), shape).copy()
+
+
+def _like(fill_value: Any) -> Callable[..., Any]:
+    return lambda a, *arguments, **options: _full_like(a, fill_value, *arguments, **options)
+
+
+def _joining(function: Callable[..., Objects]) -> Callable[..., Objects]:
+    def join(arrays: Any, *arguments: Any, dtype: Any = None, **options: Any) -> Objects:
+        check_dtype(dtype)
+        return function([objects(array) for array in arrays], *arguments, **options)
+
+    return join
+
+
+def _vector_norm(x: Any, *, axis: Any = None, keepdims: bool = False, ord: Any = 2) -> Objects:
+    return _norm(objects(x).ravel() if axis is None and not keepdims else x, ord, axis, keepdims)
+
+
+def _refused(message: str, *arguments: Any, **options: Any) -> None:
+    raise refusal(message)
+
+
+FUNCTIONS: dict[Any, Callable[..., Any]] = {
+    np.sum: _reduction(np.add),
+    np.prod: _reduction(np.multiply),
+    np.all: _reduction(np.logical_and),
+    np.any: _reduction(np.logical_or),
+    **dict.fromkeys([np.min, np.amin], _reduction(np.minimum)),
+    **dict.fromkeys([np.max, np.amax], _reduction(np.maximum)),
+    np.ptp: lambda a, axis=None: _call(np.subtract, _reduce(np.maximum, a, axis), _reduce(np.minimum, a, axis)),
+    np.count_nonzero: lambda a, axis=None: _reduce(np.add, conditions(a), axis),
+    np.mean: mean,
+    np.var: var,
+    np.std: std,
+    np.average: _average,
+    np.median: _median,
+    np.sort: sort,
+    np.dot: dot,
+    np.inner: _inner,
+    np.vdot: lambda a, b: dot(objects(a).ravel(), objects(b).ravel()),
+    np.linalg.norm: _norm,
+    getattr(np.linalg, "vector_norm", None): _vector_norm,
+    np.linalg.det: _matrices.determinant,
+    np.linalg.solve: _matrices.solve,
+    np.linalg.inv: lambda a: _matrices.solve(a, np.eye(len(a))),
+    np.polyval: _polyval,
+    np.where: where,
+    np.select: _select,
+    np.piecewise: _piecewise,
+    np.clip: clip,
+    np.interp: _interp,
+    np.sinc: _sinc,
+    np.linspace: _linspace,
+    np.gradient: _gradient,
+    np.isclose: _isclose,
+    np.real: objects,
+    np.imag: lambda a: _call(np.multiply, 0, a),
+    np.full_like: _full_like,
+    np.zeros_like: _like(0.0),
+    np.ones_like: _like(1.0),
+    np.empty_like: _like(None),
+    **{join: _joining(join) for join in (np.concatenate, np.stack, np.hstack, np.vstack)},
+    np.nan_to_num: partial(_refused, "np.nan_to_num cannot be traced: points where a formula is undefined are skipped"),
+    **dict.fromkeys(
+        [np.argmin, np.argmax, np.argsort, np.nonzero, np.searchsorted, np.unique, np.digitize],
+        partial(_refused, "an index cannot depend on the unknowns: use np.where, np.min, np.max or np.interp"),
+    ),
+}
+
+
+def constructed(value: Any, dtype: Any = None, *, copy: Any = None, ndmin: int = 0, **layout: Any) -> Objects:
+    """What np.asarray would give, if expressions were floats."""
+    check_dtype(dtype)
+    array = objects(value)
+    if dtype is not None and np.dtype(dtype).kind == "f" and any(not isinstance(a, Expr | float) for a in array.flat):
+        array = filled((item if item is None else as_value(item) for item in array.flat), array.shape)
+    array = array.reshape((1,) * (ndmin - array.ndim) + array.shape)
+    return array.copy() if copy else array

@@ -1,0 +1,179 @@
+"""Products, determinants and linear systems of matrices of expressions. Constants are combined exactly."""
+
+from fractions import Fraction
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ogcore.expression._expr import Expr, Rational, number, rational
+from ogcore.expression._operands import ONE, ZERO, Objects, as_value, filled, is_sparse, is_total, objects, values
+from ogcore.expression._refusals import refusal
+from ogcore.machine._rounding import default_mode
+
+# A determinant with unknowns in it has up to n * 2^(n - 1) products.
+LARGEST_SYMBOLIC = 10
+
+
+class Line(NamedTuple):
+    """A row or a column."""
+
+    entries: dict[int, Expr]  # by place, in order. Zeros are left out.
+    is_sparse: bool  # then a zero that is left out is never multiplied, as in SciPy
+
+
+def matmul(left: Any, right: Any) -> Objects:
+    """left @ right. A term with a factor 0 is dropped if the other factor is defined everywhere."""
+    left, right = _factor(left), _factor(right)
+    if not (left.shape and right.shape) or left.shape[-1] != right.shape[-min(2, len(right.shape))]:
+        raise ValueError(f"the shapes {left.shape} and {right.shape} do not fit in a matrix product")
+    rows, columns = left.shape[-2:-1], right.shape[-1:] if len(right.shape) > 1 else ()
+    if len(left.shape) > 2 or len(right.shape) > 2:
+        stack = np.broadcast_shapes(left.shape[:-2], right.shape[:-2])
+        lefts, rights = (np.broadcast_to(factor, stack + factor.shape[-2:]) for factor in (left, right))
+        items = (item for index in np.ndindex(stack) for item in matmul(lefts[index], rights[index]).flat)
+        return filled(items, stack + rows + columns)
+    across, down = _rows(left), _rows(right.T if columns else right)
+    doubts_across, doubts_down = _doubts(across, down, left.shape[-1]), _doubts(down, across, left.shape[-1])
+    products = (
+        _inner(row, column, row_doubts, column_doubts)
+        for row, row_doubts in zip(across, doubts_across, strict=True)
+        for column, column_doubts in zip(down, doubts_down, strict=True)
+    )
+    return filled(products, rows + columns)
+
+
+def _factor(matrix: Any) -> Any:
+    """Numbers stay numbers, so that a large matrix costs no more than its nonzero entries."""
+    is_numeric = type(matrix) in (np.ndarray, np.matrix) and matrix.dtype.kind in "biuf"
+    return matrix if is_sparse(matrix) else np.asarray(matrix) if is_numeric else values(matrix)
+
+
+def _rows(matrix: Any) -> list[Line]:
+    """Those of a matrix, or a vector as one row."""
+    sparse = is_sparse(matrix)
+    matrix = matrix if len(matrix.shape) == 2 else matrix.reshape(1, matrix.shape[0])
+    if sparse:
+        matrix = matrix.tocoo()
+        order = np.lexsort((matrix.col, matrix.row))
+        rows, columns, entries = matrix.row[order], matrix.col[order], matrix.data[order]
+    else:
+        with default_mode():
+            is_kept = [rational(item) != 0 for item in matrix.flat] if matrix.dtype.kind == "O" else matrix != 0
+        rows, columns = np.nonzero(np.reshape(is_kept, matrix.shape))
+        entries = matrix[rows, columns]
+    lines = [Line({}, sparse) for _ in range(matrix.shape[0])]
+    for row, column, entry in zip(rows.tolist(), columns.tolist(), map(as_value, objects(entries)), strict=True):
+        known = lines[row].entries
+        known[column] = known[column] + entry if column in known else entry
+    return lines
+
+
+def _doubts(lines: list[Line], others: list[Line], length: int) -> list[list[int]]:
+    """For each line, the places of the entries that may be undefined, if the other factor has zeros to meet them."""
+    if all(other.is_sparse or len(other.entries) == length for other in others):
+        return [[] for _ in lines]
+    return [[place for place, entry in line.entries.items() if not is_total(entry)] for line in lines]
+
+
+def _inner(row: Line, column: Line, row_doubts: list[int], column_doubts: list[int]) -> Expr:
+    total = None
+    for place in min(row.entries, column.entries, key=len):
+        if place in row.entries and place in column.entries:
+            total = _plus_product(total, row.entries[place], column.entries[place])
+    for line, doubts, other in ((row, row_doubts, column), (column, column_doubts, row)):
+        for place in doubts:
+            if place not in other.entries:
+                total = _plus_product(total, ZERO, line.entries[place])
+    return ZERO if total is None else total
+
+
+def _plus_product(total: Expr | None, a: Expr, b: Expr) -> Expr:
+    for factor, other in ((a, b), (b, a)):
+        if type(factor.known) in (int, float) and factor.known in (1, -1):
+            if factor.known == 1:
+                return other if total is None else total + other
+            return -other if total is None else total - other
+    term = a**2 if a is b and a.op != "constant" else a * b
+    return term if total is None else total + term
+
+
+def determinant(matrix: Any) -> Expr:
+    square = _square(matrix)
+    exact = _rationals(square)
+    return _minors(square)[(1 << len(square)) - 1] if exact is None else number(_eliminate(exact))
+
+
+def solve(matrix: Any, right: Any) -> Objects:
+    """It is undefined exactly where the matrix is singular."""
+    square = _square(matrix)
+    size, exact = len(square), _rationals(square)
+    if exact is not None:
+        rows = [[*row, *(int(i == j) for j in range(size))] for i, row in enumerate(exact)]
+        if not _eliminate(rows):
+            raise np.linalg.LinAlgError("Singular matrix")
+        return matmul(filled((number(item) for row in rows for item in row[size:]), square.shape), right)
+    everything = (1 << size) - 1
+    adjugate = np.empty_like(square)
+    for i in range(size):
+        minors = _minors(np.delete(square, i, axis=0))
+        for j in range(size):
+            minor = minors[everything - (1 << j)]
+            adjugate[j, i] = -minor if (i + j) % 2 else minor
+    quotient: Objects = matmul(adjugate, right) / filled([_minors(square)[everything]], ())
+    return quotient
+
+
+def _square(matrix: Any) -> Objects:
+    square = values(matrix)
+    if square.ndim != 2 or square.shape[0] != square.shape[1]:
+        raise np.linalg.LinAlgError(f"expected one square matrix, not the shape {square.shape}")
+    return square
+
+
+def _rationals(square: Objects) -> list[list[Any]] | None:
+    rows = [[rational(item) for item in row] for row in square]
+    return None if any(None in row for row in rows) else rows
+
+
+def _eliminate(rows: list[list[Rational]]) -> Rational:
+    """Gauss-Jordan elimination in place, on the first columns. It gives their determinant."""
+    product: Rational = 1
+    for k in range(len(rows)):
+        chosen = next((i for i in range(k, len(rows)) if rows[i][k]), None)
+        if chosen is None:
+            return 0
+        rows[k], rows[chosen] = rows[chosen], rows[k]
+        pivot = Fraction(rows[k][k])
+        product *= pivot if chosen == k else -pivot
+        rows[k] = [item and item / pivot for item in rows[k]]
+        for i, row in enumerate(rows):
+            if i != k and row[k]:
+                rows[i] = [item - row[k] * other if other else item for item, other in zip(row, rows[k], strict=True)]
+    return product
+
+
+def _minors(rows: Objects) -> dict[int, Expr]:
+    """The determinants of all the rows with each choice of as many columns, by the bits of that choice.
+
+    Each is expanded along its last row, so there is no division and no pivot to choose.
+    """
+    width = rows.shape[1]
+    if width > LARGEST_SYMBOLIC:
+        raise refusal(
+            f"a matrix with unknowns or intervals in it is inverted only up to {LARGEST_SYMBOLIC} rows. "
+            "In place of y = solve(A, b), make y unknowns too, with the equations A @ y - b"
+        )
+    minors = {0: ONE}
+    for count, row in enumerate(rows, 1):
+        larger = {}
+        for columns in combinations(range(width), count):
+            bits, total = sum(1 << column for column in columns), None
+            for place, column in enumerate(columns):
+                entry, minor = row[column], minors[bits - (1 << column)]
+                if not any(rational(a) == 0 and is_total(b) for a, b in ((entry, minor), (minor, entry))):
+                    sign = number(1 if (count + place) % 2 else -1)
+                    total = _plus_product(total, sign, _plus_product(None, entry, minor))
+            larger[bits] = ZERO if total is None else total
+        minors = larger
+    return minors

@@ -1,0 +1,33 @@
+"""`roots`: `solve` for a function that was written for SciPy."""
+
+from typing import Any
+
+from ogcore.model._sources import is_traced, listed
+from ogcore.model._system import System, assemble
+from ogcore.model._unknowns import Unknowns
+from ogcore.search.entry import solve
+from ogcore.search.result import Result
+
+
+def roots(fun: Any, bounds: Any, args: Any = (), **options: Any) -> Result:
+    """Find every point within the bounds at which all the values of `fun(x, *args)` are 0.
+
+    fun: a function of one array, as for scipy.optimize.fsolve. It is run on expressions, not on numbers. It may also
+        be anything that a System takes as its constraints.
+    bounds: a pair (lo, hi) for each unknown, with None for no bound; a scipy.optimize.Bounds; or a mapping by name.
+    options: those of `solve`.
+
+    >>> r = roots(lambda x, k: [x @ x - k, x[0] - x[1]], [(-5, 5), (-5, None)], args=(2,))
+    >>> r.complete, r.solutions.mean(axis=2).round(9).tolist()
+    (True, [[-1.0, -1.0], [1.0, 1.0]])
+    """
+    if isinstance(fun, System):
+        raise TypeError("a System has its own box: pass it to solve")
+    sources = listed(fun)
+    if not (isinstance(args, tuple) and not args) and not any(map(is_traced, sources)):
+        raise TypeError("args are passed to a Python function, and none was given")
+    unknowns = Unknowns(bounds, sources)
+    constraints = unknowns.constraints(sources, args)
+    if not constraints:
+        raise ValueError("the function returns no values")
+    return solve(assemble(unknowns.names, unknowns.box, constraints, None), **options)
