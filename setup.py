@@ -46,6 +46,9 @@ VECTOR_FLAGS = {
     ),
 }
 
+# Only compile() needs this module, so the rest installs without a C++ compiler.
+IN_CPP = "_recorder"
+
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -70,11 +73,15 @@ def extensions() -> list[Extension]:
                 ".".join(source.with_suffix("").parts),
                 [source.as_posix()],
                 depends=headers,
+                language="c++" if source.stem == IN_CPP else "c",
+                optional=source.stem == IN_CPP,
                 include_dirs=["ogcore", "ogcore/include", numpy.get_include()],
                 define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"), ("OG_PORTABLE", str(int(PORTABLE)))],
             )
         )
         found[-1].extra_compile_args = FLAGS + vector
+        if source.stem == IN_CPP and not MSVC:
+            found[-1].extra_compile_args.append("-Wno-unused-function")
     return found
 
 

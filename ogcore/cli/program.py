@@ -12,6 +12,7 @@ from ogcore.cli import enclose, solve
 from ogcore.cli import range as exact_range
 from ogcore.cli.output import Status, abandon_output, prepare_streams, report, show_warning
 from ogcore.formats.source import escaped, nearest, quoted
+from ogcore.machine._instruction_sets import usable_lanes
 from ogcore.machine._rounding import default_mode
 
 # Each module has SUMMARY, USAGE, EXAMPLES, add_options(parser) and run(options) -> Status.
@@ -58,6 +59,7 @@ def _run(arguments: list[str]) -> int:
         options = _parse(arguments)
     except SystemExit:  # --help or --version has been answered
         return Status.DONE
+    usable_lanes()  # refuses a bad OGCORE_LANES, whether or not the command would meet it
     return Status(COMMANDS[options.command].run(options))
 
 

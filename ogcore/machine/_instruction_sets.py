@@ -15,9 +15,14 @@ def _widest_built() -> int:
     return max(lanes for lanes, module in BATCH_KERNELS.items() if lanes <= widest_lanes() and find_spec(module))
 
 
-def usable_lanes() -> int:
-    """The widest kernel that this CPU runs, within the cap that OGCORE_LANES may set."""
+def usable_lanes(strict: bool = True) -> int:
+    """The widest kernel that this CPU runs, within the cap that OGCORE_LANES may set.
+
+    At import a bad cap is not `strict`ly refused, since the command line could not yet catch the error.
+    """
     cap = os.environ.get("OGCORE_LANES") or "8"
-    if cap not in ("1", "4", "8"):
+    if cap in ("1", "4", "8"):
+        return min(_widest_built(), int(cap))
+    if strict:
         raise ValueError(f"OGCORE_LANES must be 1, 4 or 8, not {cap!r}")
-    return min(_widest_built(), int(cap))
+    return 1
