@@ -107,7 +107,7 @@ def listed(sources: Any) -> list[Any]:
         raise TypeError(f"the constraints must be a list, not {type(sources).__name__}")
     if isinstance(sources, np.ndarray | IntervalArray):
         return list(flattened(sources))
-    is_one = isinstance(sources, str | Expr | Interval) or is_from_sympy(sources) or callable(sources)
+    is_one = isinstance(sources, str | Expr | Interval) or callable(sources)
     return [sources] if is_one or not (hasattr(sources, "__iter__") or hasattr(sources, "__len__")) else list(sources)
 
 
