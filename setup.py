@@ -37,13 +37,11 @@ FLAGS_IF_KNOWN = [
     "-Werror=unsupported-floating-point-opt",
 ]
 
-# These modules are compiled for an instruction set, and imported only where the CPU has it.
+# A module whose name ends so is compiled for that instruction set, and imported only where the CPU has it.
 VECTOR_FLAGS = {
     "_single_avx2": ["-Wno-unused-function", "-mavx2"],
-    **dict.fromkeys(["_rows_avx2", "_elementwise_avx2"], ["-DOG_LANES=4", "-Wno-unused-function", "-mavx2"]),
-    **dict.fromkeys(
-        ["_rows_avx512", "_elementwise_avx512"], ["-DOG_LANES=8", "-Wno-unused-function", "-mavx512f", "-mavx512dq"]
-    ),
+    "_avx2": ["-DOG_LANES=4", "-Wno-unused-function", "-mavx2"],
+    "_avx512": ["-DOG_LANES=8", "-Wno-unused-function", "-mavx512f", "-mavx512dq"],
 }
 
 # Only compile() needs this module, so the rest installs without a C++ compiler.
@@ -61,11 +59,15 @@ DIRECTIVES = {
 }
 
 
+def vector_flags(name: str) -> list[str]:
+    return next((flags for ending, flags in VECTOR_FLAGS.items() if name.endswith(ending)), [])
+
+
 def extensions() -> list[Extension]:
     found = []
     headers = [path.as_posix() for path in sorted(Path("ogcore").rglob("*.h"))]
     for source in sorted(Path("ogcore").rglob("*.pyx")):
-        vector = VECTOR_FLAGS.get(source.stem, [])
+        vector = vector_flags(source.stem)
         if vector and (PORTABLE or MSVC or not X86_64):
             continue
         found.append(
