@@ -10,8 +10,9 @@ cdef struct Factors:
     ival* values  # as Pattern says
     ival* spare   # [2n]
     int torn      # how many pivots hold 0
+    int held      # the step whose pivot is torn on purpose, or -1
 
 
 cdef Factors take_factors(const Pattern* pattern, Pool* pool) noexcept nogil
-cdef bint eliminate(const Matrix* matrix, Factors* factors, Context* context) noexcept nogil
+cdef bint eliminate(const Matrix* matrix, int held, Factors* factors, Context* context) noexcept nogil
 cdef bint substitute(const Factors* factors, const ival* right, ival* steps, Context* context) noexcept nogil

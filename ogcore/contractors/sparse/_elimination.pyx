@@ -7,7 +7,7 @@
 #
 # A pivot that holds 0 is torn: its row is subtracted from no other, and its column of L keeps the entries themselves.
 # Substitution moves them to the right side, with the bounds that the unknown already has. This proves no regularity,
-# but still narrows the other unknowns.
+# but still narrows the other unknowns. Any other pivot may be torn too.
 
 from libc.string cimport memset
 
@@ -20,10 +20,14 @@ from ogcore.contractors.sparse._pool cimport take
 
 cdef Factors take_factors(const Pattern* pattern, Pool* pool) noexcept nogil:
     cdef ival* values = <ival*>take(pool, value_count(pattern), sizeof(ival))
-    return Factors(pattern, values, <ival*>take(pool, pattern.n, 2 * sizeof(ival)), 0)
+    return Factors(pattern, values, <ival*>take(pool, pattern.n, 2 * sizeof(ival)), 0, -1)
 
 
-cdef bint eliminate(const Matrix* matrix, Factors* factors, Context* context) noexcept nogil:
+cdef inline bint is_torn(const Factors* factors, int k) noexcept nogil:
+    return has_zero(factors.values[k]) or k == factors.held
+
+
+cdef bint eliminate(const Matrix* matrix, int held, Factors* factors, Context* context) noexcept nogil:
     """Crout's order: step k finishes column k of L and row k of U. False if time runs out."""
     cdef const Pattern* pattern = factors.pattern
     cdef const int* below = pattern.below
@@ -37,13 +41,13 @@ cdef bint eliminate(const Matrix* matrix, Factors* factors, Context* context) no
     memset(factors.values, 0, value_count(pattern) * sizeof(ival))
     for at in range(matrix.start[matrix.n]):
         factors.values[pattern.slot[at]] = matrix.entries[at]
-    factors.torn = 0
+    factors.torn, factors.held = 0, held
     for k in range(pattern.n):
         for at in range(pattern.start[k], pattern.start[k + 1]):
             open_l[below[at]], open_u[below[at]] = in_l[at], in_u[at]
         for earlier in range(pattern.left_start[k], pattern.left_start[k + 1]):
             j, first = pattern.left[earlier], pattern.left_at[earlier]
-            if not has_zero(pivots[j]):
+            if not is_torn(factors, j):
                 multiplier, above, end = in_l[first], in_u[first], pattern.start[j + 1]
                 pivots[k] = sub(pivots[k], mul(multiplier, above))
                 for at in range(first + 1, end):
@@ -52,7 +56,7 @@ cdef bint eliminate(const Matrix* matrix, Factors* factors, Context* context) no
                 context.work += 2 * (end - first)
         factors.torn += has_zero(pivots[k])
         for at in range(pattern.start[k], pattern.start[k + 1]):
-            in_l[at] = open_l[below[at]] if has_zero(pivots[k]) else div(open_l[below[at]], pivots[k])
+            in_l[at] = open_l[below[at]] if is_torn(factors, k) else div(open_l[below[at]], pivots[k])
             in_u[at] = open_u[below[at]]
         context.work += 4
         if out_of_time(context):
@@ -73,7 +77,7 @@ cdef bint substitute(const Factors* factors, const ival* right, ival* steps, Con
     for k in range(pattern.n):
         rest[k] = right[pattern.row[k]]
     for k in range(pattern.n):
-        known = steps[pattern.column[k]] if has_zero(pivots[k]) else rest[k]
+        known = steps[pattern.column[k]] if is_torn(factors, k) else rest[k]
         for at in range(pattern.start[k], pattern.start[k + 1]):
             rest[pattern.below[at]] = sub(rest[pattern.below[at]], mul(in_l[at], known))
     for k in reversed(range(pattern.n)):  # from here on, `rest` ends with the unknowns

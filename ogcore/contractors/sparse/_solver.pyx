@@ -58,7 +58,7 @@ cdef bint examine(Problem problem, const Matrix* matrix, Solver* solver, Context
         return solver.dominant
     solver.factors = take_factors(&solver.pattern, &solver.pool)
     solver.rough = take_rough_factors(&solver.pattern, &solver.pool)
-    solver.eliminated = not solver.pool.failed and eliminate(matrix, &solver.factors, context)
+    solver.eliminated = not solver.pool.failed and eliminate(matrix, -1, &solver.factors, context)
     if solver.eliminated and solver.factors.torn:
         find_gap(matrix, solver, context)
     return solver.eliminated

@@ -1,0 +1,6 @@
+from ogcore.contractors._contractor import Contractor
+from ogcore.contractors._problem import Problem
+from ogcore.model._system import System
+
+class MonotoneIteration(Contractor):
+    def __init__(self, system: System | Problem) -> None: ...
