@@ -1,0 +1,103 @@
+"""The order in which `auto` works on a large sparse system."""
+
+from cpython.ref cimport Py_INCREF, PyObject
+
+from ogcore.contractors._context cimport Context
+from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor, ready
+from ogcore.contractors._sides cimport *
+from ogcore.machine._memory cimport allocate
+
+from functools import cache
+
+from ogcore.contractors._hc4 import HC4
+from ogcore.contractors._newton import Newton
+from ogcore.contractors.sparse._monotone import MonotoneIteration
+from ogcore.machine._rounding import default_mode
+
+cdef enum:
+    MOST_ROUNDS = 50
+    LONGEST_REST = 32  # calls
+
+cdef double ENOUGH = 0.1  # of the widths, on average
+
+
+cdef struct Record:
+    PyObject* general  # NULL until this thread needs it
+    char* scratch      # its own
+    int failures       # calls in a row in which the global steps gained little
+    int rest           # calls for which they are still left out
+
+
+cdef class Staged(Contractor):
+    """The steps that act on all the unknowns at once go first. They often settle a whole domain, so the contractor that
+    `make_general` returns, which is costly to build, is only made when they have not.
+
+    One split does little among so many unknowns, so everything is repeated for as long as it pays.
+    """
+
+    cdef object make_general
+    cdef list keep
+    cdef Contractor propagator, newton, monotone
+    cdef size_t record_at, before_at, propagator_at, newton_at, monotone_at
+
+    def __init__(self, system, make_general):
+        self.prepare(system, {"make_general": make_general})
+        self.make_general, self.keep = cache(make_general), []
+        self.propagator = HC4(self.problem, ratio=0.1)
+        self.newton = Newton(self.problem, hansen=False)
+        self.monotone = MonotoneIteration(self.problem)
+        self.record_at = self.reserve(1, sizeof(Record))
+        self.before_at = self.reserve(self.problem.variables, sizeof(ival))
+        self.propagator_at = self.reserve(self.propagator.scratch_size, 1)
+        self.newton_at = self.reserve(self.newton.scratch_size, 1)
+        self.monotone_at = self.reserve(self.monotone.scratch_size, 1)
+
+    cdef bint prepare_general(self, Record* record, Context* context) noexcept with gil:
+        cdef Contractor general
+        try:
+            with default_mode():
+                general = ready(self.make_general())
+            self.keep.append(general)
+            record.scratch = <char*>allocate(self.keep, general.scratch_size, 1)
+            record.general = <PyObject*>general
+        except BaseException as error:
+            Py_INCREF(error)
+            context.error, context.expired = <PyObject*>error, True
+        context.next_look = context.work
+        return record.general != NULL
+
+    cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
+        cdef Record* record = <Record*>(scratch + self.record_at)
+        cdef ival* before = <ival*>(scratch + self.before_at)
+        cdef bint resting = record.rest > 0
+        cdef int _round, n = self.problem.variables
+        if resting:
+            record.rest -= 1
+        else:
+            record.rest = record.failures = min(record.failures + 1, LONGEST_REST)
+        for _round in range(MOST_ROUNDS):
+            copy_box(before, box, n)
+            context.work += n
+            if not resting:
+                if not (
+                    self.propagator.run(box, ANY_VARIABLE, scratch + self.propagator_at, context)
+                    and self.newton.run(box, ANY_VARIABLE, scratch + self.newton_at, context)
+                    and (
+                        context.nearly_linear
+                        or self.monotone.run(box, ANY_VARIABLE, scratch + self.monotone_at, context)
+                    )
+                ):
+                    record.rest = record.failures = 0
+                    return False
+                if mean_gain(before, box, n) >= ENOUGH:
+                    record.rest = record.failures = 0
+                    if context.nearly_linear:
+                        break
+                    continue
+            if context.expired or (record.general == NULL and not self.prepare_general(record, context)):
+                break
+            if not (<Contractor>record.general).run(box, ANY_VARIABLE, record.scratch, context):
+                return False
+            if context.nearly_linear or context.expired or mean_gain(before, box, n) < ENOUGH:
+                break
+        return True
