@@ -22,12 +22,13 @@ _WHOLE_LINE = np.array([[-math.inf, math.inf]])
 class Row:
     """A constraint, with its `free` and `fixed` Pyomo variables. A box has one side for each free one."""
 
-    __slots__ = ("source", "free", "fixed", "_tolerance", "_parts", "_functions", "_exact", "_relaxed")
+    __slots__ = ("source", "free", "fixed", "unknown", "_tolerance", "_parts", "_functions", "_exact", "_relaxed")
 
     def __init__(self, source: Any, feasibility_tol: float) -> None:
         converter = Converter()
         self._parts = _parts(source.expr, converter)
         self.source, self.free, self.fixed = source, converter.free, converter.fixed
+        self.unknown = converter.unknown
         self._tolerance = feasibility_tol
         self._exact = self._contractor(_joined(self._parts))
         self._relaxed: Mohc | None = None

@@ -5,9 +5,11 @@ import sys
 from functools import cache, lru_cache
 from typing import Any
 
+import numpy as np
+
 from ogcore._errors import require
 from ogcore.expression._expr import Expr, variable
-from ogcore.interop._pyomo_operations import ANY_NUMBER, ANY_TRUTH, RULES, constant, fixed_value, numeric
+from ogcore.interop._pyomo_operations import ANY_NUMBER, ANY_TRUTH, RULES, ZERO, constant, fixed_value, numeric
 from ogcore.values._interval_type import Interval
 from ogcore.values._numbers import is_number
 
@@ -18,6 +20,11 @@ INFINITY = constant(Interval(sys.float_info.max, math.inf))
 MINUS_INFINITY = constant(Interval(-math.inf, -sys.float_info.max))
 
 _OPERANDS_DONE = object()
+# These treat an infinite operand as they treat a number that is large enough, and so does a quotient its numerator.
+_KEEP_INFINITY = (
+    *(numeric.SumExpression, numeric.ProductExpression, numeric.NegationExpression, numeric.AbsExpression),
+    *(numeric.MinExpression, numeric.MaxExpression, numeric.Expr_ifExpression),
+)
 
 
 @lru_cache(maxsize=256)
@@ -29,17 +36,20 @@ def local_names(count: int) -> tuple[str, ...]:
 class Converter:
     """Converts expressions that belong together. `free` and `fixed` list the Pyomo variables met so far.
 
+    `unknown` names the operations that were taken for any number.
     A fixed variable becomes a constant, unless `ignore_fixed` is set. A node that is used twice stays one node.
     """
 
-    __slots__ = ("free", "fixed", "_ignore_fixed", "_done", "_alive")
+    __slots__ = ("free", "fixed", "unknown", "_ignore_fixed", "_done", "_alive", "_infinite")
 
     def __init__(self, ignore_fixed: bool = False) -> None:
         self.free: list[Any] = []
         self.fixed: list[Any] = []
+        self.unknown: list[str] = []
         self._ignore_fixed = ignore_fixed
         self._done: dict[int, Expr] = {}
         self._alive: list[Any] = []  # the nodes whose ids are keys, since some are made on demand
+        self._infinite: set[int] = set()  # the ids of the values that Pyomo may find infinite
 
     def convert(self, root: Any) -> Expr:
         done = self._done
@@ -54,7 +64,12 @@ class Converter:
             elif node is _OPERANDS_DONE:
                 node, start = waiting.pop()
                 rule = RULES.get(type(node))
-                value = done[id(node)] = values[start] if rule is None else rule(node, values[start:])
+                value = values[start] if rule is None else rule(node, values[start:])
+                if rule is not None and self._infinite:
+                    value = self._with_infinity(node, values[start:], value)
+                if value is ANY_NUMBER and isinstance(node, numeric.UnaryFunctionExpression):
+                    self.unknown.append(node.getname())
+                done[id(node)] = value
                 del values[start:]
             elif id(node) in done:
                 value = done[id(node)]
@@ -66,8 +81,30 @@ class Converter:
                     stack += node.args[::-1]
                     continue
                 value = done[id(node)] = self._leaf(node)
+            if value is INFINITY or value is MINUS_INFINITY:
+                self._infinite.add(id(value))
             values.append(value)
         return values[0]
+
+    def _with_infinity(self, node: Any, operands: list[Expr], value: Expr) -> Expr:
+        """INFINITY stands for a large real number. That will not do where a limit is reached, as x/inf reaches 0."""
+        infinite = [id(operand) in self._infinite for operand in operands]
+        if not any(infinite) or node.is_logical_type():
+            return value
+        if not node.is_potentially_variable():  # it folds to a closed interval, which holds any limit
+            try:
+                found = expressions.value(node, exception=False)
+            except (ArithmeticError, ValueError):
+                return value
+            return _number(found) if found in (math.inf, -math.inf) else value
+        is_quotient = isinstance(node, numeric.DivisionExpression)
+        if is_quotient and not infinite[0] and (operands[1] is INFINITY or operands[1] is MINUS_INFINITY):
+            return ZERO * operands[0]
+        if not (isinstance(node, _KEEP_INFINITY) or (is_quotient and not infinite[1])):
+            value = constant(Interval.entire())
+        self._infinite.add(id(value))
+        self._alive.append(value)
+        return value
 
     def _leaf(self, node: Any) -> Expr:
         if not isinstance(node, PyomoObject):
@@ -82,6 +119,7 @@ class Converter:
             return _number(expressions.value(node))
         for var in expressions.identify_variables(node):
             self.convert(var)
+        self.unknown.append(type(node).__name__)
         return ANY_TRUTH if node.is_logical_type() else ANY_NUMBER
 
     def _variable(self, var: Any) -> Expr:
@@ -119,6 +157,10 @@ def _plain_number(value: float) -> Expr:
 
 
 def _number(value: Any) -> Expr:
+    if isinstance(value, np.ndarray) and value.size == 1 and not np.ma.is_masked(value):  # Pyomo takes its element
+        value = np.asarray(value).flat[0]
+    if isinstance(value, complex | np.complexfloating):
+        raise ValueError(f"cannot bound the complex number {value}: split it into real and imaginary parts")
     if not is_number(value) or value != value:
         raise ValueError(f"cannot bound an expression that holds {value!r:.60}, which is not a real number")
     return INFINITY if value == math.inf else MINUS_INFINITY if value == -math.inf else constant(Interval(value))

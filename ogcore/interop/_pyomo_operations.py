@@ -5,14 +5,15 @@ parameter p = 0.2, the enclosure of 10*p then holds both the true product and th
 """
 
 import math
-import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
 from ogcore._errors import require
-from ogcore.expression._expr import PI_CONSTANT, Expr
+from ogcore.expression._expr import Expr
 from ogcore.expression._graph import constant_value
+from ogcore.formats.powers import power_of_any_base
+from ogcore.operations._table import spelled
 from ogcore.values._interval_type import Interval
 
 numeric: Any = require("pyomo.core.expr.numeric_expr", "pyomo")
@@ -31,15 +32,11 @@ def operation(op: str, *operands: Expr) -> Expr:
 
 
 ZERO, ONE = constant(Interval(0)), constant(Interval(1))
-TINY = constant(Interval(sys.float_info.min))
 LOG_10 = operation("log", constant(Interval(10)))
 ANY_NUMBER = constant(Interval.entire())
 ANY_TRUTH = constant(Interval(0, 1))  # a condition is 1 where it holds and 0 elsewhere
 
-_SAME_NAME = {
-    *("abs", "sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos", "atan"),
-    *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "floor", "ceil"),
-}
+_FUNCTIONS = spelled("pyomo")
 
 
 def fixed_value(expr: Expr) -> Interval | None:
@@ -68,9 +65,13 @@ def _product(_node: Any, operands: Sequence[Expr]) -> Expr:
 
 
 def _function(node: Any, operands: Sequence[Expr]) -> Expr:
+    """Anyone can make such a node, so its name counts only if it holds the function that Pyomo gives that name."""
     name = node.getname()
-    if name in _SAME_NAME:
-        return Expr(name, (operands[0],))
+    expected = abs if name == "abs" else getattr(math, name, None)
+    if getattr(node, "_fcn", expected) is not expected:
+        return ANY_NUMBER
+    if name in _FUNCTIONS:
+        return Expr(_FUNCTIONS[name].name, (operands[0],))
     return operation("log", *operands) / LOG_10 if name == "log10" else ANY_NUMBER
 
 
@@ -87,17 +88,7 @@ def _power(_node: Any, operands: Sequence[Expr]) -> Expr:
             return operation("pow", base, exponent)
     elif base.op == "constant" and base.value.lo > 0:
         return operation("pow", base, exponent)
-    return _power_of_any_base(base, exponent)
-
-
-def _power_of_any_base(base: Expr, exponent: Expr) -> Expr:
-    """Python's real power, as sign * size^exponent. Our pow lacks 0^0 = 1, and whole powers of a negative base."""
-    size = operation("abs", base)
-    # Only 0^0 is moved, to TINY^0.
-    size = operation("maximum", size, operation("chi", size + operation("abs", exponent), TINY, ZERO))
-    zero_if_whole = ZERO * operation("sqrt", operation("floor", exponent) - exponent)  # and undefined otherwise
-    alternating = operation("cos", operation("mul", PI_CONSTANT, exponent)) + zero_if_whole
-    return operation("chi", operation("neg", base), ONE, alternating) * operation("pow", size, exponent)
+    return power_of_any_base(base, exponent)
 
 
 def _is_below(left: Expr, right: Expr, strict: bool) -> Expr:

@@ -1,11 +1,12 @@
 """Stand-ins for `compute_bounds_on_expr` and `fbbt` of `pyomo.contrib.fbbt.fbbt`, with bounds that round outward."""
 
+import logging
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from ogcore._errors import require
 from ogcore.expression._expr import Expr, postorder
-from ogcore.interop._pyomo_expressions import Converter, PyomoObject, local_names
+from ogcore.interop._pyomo_expressions import Converter, PyomoObject, expressions, local_names
 from ogcore.interop._pyomo_tightening import Options, Tightening
 from ogcore.interop._pyomo_variables import Infeasible, Side, Variable, as_bounds
 from ogcore.machine._rounding import default_mode
@@ -22,6 +23,8 @@ _FBBTException: Any = require("pyomo.contrib.fbbt.fbbt", "pyomo").FBBTException
 _BoolFlag: Any = require("pyomo.contrib.fbbt.interval", "pyomo").BoolFlag
 
 _FEASIBILITY_TOL = 1e-8
+# Pyomo's own, so that what a program does with those warnings goes on working.
+_LOGGER = logging.getLogger("pyomo.contrib.fbbt.fbbt")
 
 _Number = TypeVar("_Number", int, float)
 
@@ -64,6 +67,8 @@ def fbbt(
 
     In a block, a bound that moves by more than `improvement_tol` has its constraints revised again, for work in
     proportion to `max_iter`. A bound that passes an integer by at most `integer_tol` keeps that integer.
+
+    One disjunct that is given alone is taken to hold. Any other counts only if its indicator is fixed to True.
     """
     if deactivate_satisfied_constraints not in (True, False):
         raise ValueError(f"deactivate_satisfied_constraints must be a bool, not {deactivate_satisfied_constraints!r}")
@@ -76,11 +81,16 @@ def fbbt(
             1 if comp.ctype is _core.Constraint else max_iter,
             _nonnegative("improvement_tol", improvement_tol, float),
         )
-        constraints, fixed = _contents(comp, descend_into)
+        constraints, optional, fixed = _contents(comp, descend_into)
         tightening = Tightening(constraints, options)
+        for name in dict.fromkeys(name for row in tightening.rows for name in row.unknown):
+            _LOGGER.warning("Unsupported expression type for FBBT: %s. It is taken for any number.", name)
         tightening.run()
 
         bounds = _ComponentMap()
+        for constraint in optional:
+            for var in expressions.identify_variables(constraint.expr):
+                bounds[var] = (var.value, var.value) if var.fixed else var.bounds
         for var in fixed + [var for row in tightening.rows for var in row.fixed]:
             var.setlb(var.value)
             var.setub(var.value)
@@ -112,16 +122,35 @@ def _nonnegative(name: str, given: Any, convert: Callable[[Any], _Number]) -> _N
     return value
 
 
-def _contents(comp: Any, descend_into: Any) -> tuple[list[Any], list[Any]]:
-    """The active constraints of a component, and the fixed variables that it owns."""
+def _contents(comp: Any, descend_into: Any) -> tuple[list[Any], list[Any], list[Any]]:
+    """The active constraints of a component that must hold, those that need not, and the fixed variables it owns."""
     if comp.ctype not in (_core.Constraint, _core.Block, _Disjunct):
         raise _FBBTException(f"fbbt takes a constraint, a block or a disjunct, not {type(comp).__name__}")
     members = list(comp.values()) if comp.is_indexed() else [comp]
     if comp.ctype is _core.Constraint:
-        return [constraint for constraint in members if constraint.active], []
+        return [constraint for constraint in members if constraint.active], [], []
     constraints: list[Any] = []
+    optional: list[Any] = []
     fixed: list[Any] = []
     for block in members:
-        constraints += block.component_data_objects(_core.Constraint, active=True, descend_into=descend_into, sort=True)
-        fixed += (var for var in block.component_data_objects(_core.Var, active=True, sort=True) if var.fixed)
-    return constraints, fixed
+        is_open = comp.is_indexed() and _is_open_choice(block)
+        for found in block.component_data_objects(_core.Constraint, active=True, descend_into=descend_into, sort=True):
+            need_not_hold = is_open or (descend_into is not True and _is_in_open_choice(found, block))
+            (optional if need_not_hold else constraints).append(found)
+        owned = block.component_data_objects(_core.Var, active=True, sort=True)
+        fixed += (var for var in owned if var.fixed and var.value is not None)
+    return constraints, optional, fixed
+
+
+def _is_open_choice(block: Any) -> bool:
+    """Whether this is a disjunct that a feasible point may violate."""
+    return block.ctype is _Disjunct and not (block.indicator_var.fixed and block.indicator_var.value)
+
+
+def _is_in_open_choice(constraint: Any, top: Any) -> bool:
+    block = constraint.parent_block()
+    while block is not None and block is not top:
+        if _is_open_choice(block):
+            return True
+        block = block.parent_block()
+    return False

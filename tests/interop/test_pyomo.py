@@ -1,11 +1,13 @@
 """The stand-ins for Pyomo's compute_bounds_on_expr and fbbt, case by case."""
 
 import inspect
+import logging
 import math
 import subprocess
 import sys
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from support.modes import HOSTILE_MODES, host_mode
@@ -130,6 +132,49 @@ def test_indexed_components():
     assert by_name(fbbt(m.c)) == {"x": (0, 8), "y": (0, None)}
     m.b = pyo.Block([1, 2], rule=lambda b, i: b.add_component("c", pyo.Constraint(expr=m.y >= i)))
     assert by_name(fbbt(m.b)) == {"y": (2, None)}
+
+
+def test_disjuncts_that_need_not_hold():
+    m = model(x=(0, 10))
+    m.d = gdp.Disjunct([1, 2])
+    m.d[1].c, m.d[2].b = pyo.Constraint(expr=m.x <= 6), pyo.Block()
+    m.d[2].b.c = pyo.Constraint(expr=m.x >= 4)
+    for target, descend in [(m.d, True), (pyo.Reference(m.d[:]), True), (m, (pyo.Block, gdp.Disjunct))]:
+        assert fbbt(target, descend_into=descend, deactivate_satisfied_constraints=True)[m.x] == m.x.bounds == (0, 10)
+    m.d[2].indicator_var.fix(True)
+    assert fbbt(m.d)[m.x] == m.x.bounds == (4, 10)
+    assert fbbt(m.d[1])[m.x] == (4, 6)
+
+
+@both
+def test_arrays_of_one_element(library):
+    m = model(x=(np.array([1.0]), np.array([5])), y=(None, None))
+    m.c.add(m.y == 2 * m.x)
+    assert by_name(library.fbbt(m)) == {"x": (1, 5), "y": (2, 10)}
+
+
+@pytest.mark.parametrize("rule", [lambda x, p: (-p, x, p), lambda x, p: x <= 2 * p + 1, lambda x, p: -abs(p) <= x])
+def test_infinite_limits_are_none(rule):
+    m = model(x=(None, None))
+    m.p = pyo.Param(mutable=True, initialize=math.inf)
+    m.c.add(rule(m.x, m.p))
+    assert by_name(fbbt(m, deactivate_satisfied_constraints=True)) == {"x": (None, None)}
+    assert not m.c[1].active
+
+
+@pytest.mark.parametrize("rule", [lambda x, p: x / p, lambda x, p: 1 / (x + p), lambda x, p: pyo.exp(-p * x)])
+def test_a_limit_at_infinity_is_reached(rule):
+    m = model(x=(1, 2))
+    m.p = pyo.Param(mutable=True, initialize=math.inf)
+    m.c.add(rule(m.x, m.p) <= 0)
+    assert by_name(fbbt(m, feasibility_tol=0)) == {"x": (1, 2)}
+
+
+def test_a_function_is_not_known_by_its_name_alone(caplog):
+    m = model(lambda m: numeric.UnaryFunctionExpression((m.x,), "exp", math.expm1) <= 0, x=(-1, 1))
+    with caplog.at_level(logging.WARNING):
+        assert by_name(fbbt(m)) == {"x": (-1, 1)}
+    assert "Unsupported expression type for FBBT: exp" in caplog.text
 
 
 @both

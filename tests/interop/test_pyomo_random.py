@@ -3,10 +3,13 @@
 import math
 import operator
 import random
+from collections import Counter
 from functools import reduce
 
 import gmpy2
 import pytest
+
+from support.adapters import check_pyomo
 
 pyo = pytest.importorskip("pyomo.environ")
 pyomos = pytest.importorskip("pyomo.contrib.fbbt.fbbt")
@@ -182,3 +185,8 @@ def test_tightened_bounds_are_no_looser_than_pyomos():
             assert is_within(x.bounds, theirs.model.x[i].bounds, 1e-4), (seed, i)  # the default improvement_tol
         compared += 1
     assert compared > 250
+
+
+def test_no_point_that_pyomo_finds_feasible_is_lost():
+    tally = sum((check_pyomo(seed, 3) for seed in range(150)), Counter())
+    assert tally["cases"] > 400 and tally["narrowed"] > 300
