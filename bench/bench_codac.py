@@ -18,7 +18,7 @@ SHORT = {
 }
 LONG = [name for name in ("Pramanik", "Fourbar", "cubics", "products") if name in system_names()]
 CONTRACTORS = ["CtcInverse", "CtcInverse, not centred", "Mohc"]
-LONGEST = 1.5  # seconds; the boxes are made smaller until a paving takes so long
+LONGEST = 0.5  # seconds; the boxes are made smaller until a paving takes so long
 
 VOLUMES = Table("codac.pave, volume left, in thousandths of the box", ["volume"], scale=1e3)
 TIMES = Table(
@@ -29,6 +29,14 @@ TIMES = Table(
     note="The volume is the least that all three reach. Times are interpolated, on logarithmic scales, between "
     "pavings whose box widths differ by a factor of 1.41. Of a system, the first equation is taken.",
 )
+CROSSING = Table(
+    "codac.pave on a short equation, µs for each box that is left",
+    ["idle", "copying", *CONTRACTORS],
+    [Ratio("CtcInverse", "Mohc"), Ratio("Mohc", "copying")],
+    scale=1e6,
+    note="'idle' is a contractor in Python that does nothing, and 'copying' one that only reads each side and sets it "
+    "again. They are the floor that codac's callback sets. A paving makes about two calls for each box that it leaves.",
+)
 
 
 def pavings(request, kind, system):
@@ -38,7 +46,7 @@ def pavings(request, kind, system):
     width, seconds = sides.max(), 0
     while seconds < LONGEST:
         width /= 2**0.5
-        seconds, volume = min(request("pave", kind, *problem, width) for _ in range(2))
+        seconds, volume, _ = min(request("pave", kind, *problem, width) for _ in range(2))
         yield seconds, volume / sides.prod()
 
 
@@ -57,3 +65,22 @@ def test_pave(name):
     for kind, ladder in ladders.items():
         seconds, volumes = np.log(ladder.T)
         TIMES.enter(name, kind, np.exp(np.interp(-np.log(volume), -np.minimum.accumulate(volumes), seconds)))
+
+
+@pytest.mark.parametrize("name", SHORT)
+def test_crossing(name):
+    system = og.System(*SHORT[name])
+    problem = asdict(translate(system.functions[0])), pickle.dumps(system).hex()
+    size = np.diff(system.box).max()
+    with codac_process() as request:
+        rounds = [
+            {
+                kind: request("pave", kind, *problem, size / (4000 if kind in CONTRACTORS else 100))
+                for kind in ("idle", "copying", *CONTRACTORS)
+            }
+            for _ in range(5)
+        ]
+    for kind in rounds[0]:
+        seconds, _, count = min(found[kind] for found in rounds)
+        assert count > 1000
+        CROSSING.enter(name, kind, seconds / count)

@@ -58,20 +58,42 @@ def _expression(program, leaves):
     return names["formula"](*leaves, *(codac.Interval(*ends) for ends in program["constants"]))
 
 
+class Idle(codac.Ctc_IntervalVector):
+    """What any contractor in Python pays for being called."""
+
+    def contract(self, box):
+        return box
+
+
+class Copying(Idle):
+    """And for reading and setting each side, by the quickest calls that codac has."""
+
+    side, lower, upper = codac.IntervalVector.__getitem__, codac.Interval.lb, codac.Interval.ub
+
+    def contract(self, box, side=side, lower=lower, upper=upper, put=codac.Interval.init_from_list):
+        for place in range(len(box)):
+            found = side(box, place)
+            put(found, [lower(found), upper(found)])
+        return box
+
+
 def pave(kind, program, pickled_system, width):
-    """One paving of one equation, down to boxes of that width. Answers with its time and the volume that is left."""
+    """One paving of one equation, down to boxes of that width. Answers with its time, and the volume and boxes left."""
     system = pickle.loads(bytes.fromhex(pickled_system))
     if kind == "Mohc":
         contractor = ogcore.interop.codac.contractor(ogcore.Mohc(system))
-    else:
+    elif kind.startswith("CtcInverse"):
         x = codac.VectorVar(len(system.variables))
         function = codac.AnalyticFunction([x], _expression(program, [x[i] for i in program["columns"]]))
         contractor = codac.CtcInverse(function, codac.Interval(0), kind == "CtcInverse")
+    else:
+        contractor = {"idle": Idle, "copying": Copying}[kind](len(system.variables))
     box = codac.IntervalVector(system.box.tolist())
-    start = time.perf_counter()
+    start = time.process_time()
     paving = codac.pave(box, contractor, width)
-    seconds = time.perf_counter() - start
-    return None, [seconds, sum(left.volume() for left in paving.boxes(codac.PavingOut.outer))]
+    seconds = time.process_time() - start
+    left = paving.boxes(codac.PavingOut.outer)
+    return None, [seconds, sum(piece.volume() for piece in left), len(left)]
 
 
 def serve():

@@ -8,8 +8,9 @@ from ogcore.contractors._contractor import Contractor
 codac: Any = require("codac", "codac")
 
 # Each call into codac costs as much as a short contraction, and iterating over a box ends in a slow C++ exception.
-# So sides are read by index, and only those that shrank are written back.
-_side, _lower, _upper = codac.IntervalVector.__getitem__, codac.Interval.lb, codac.Interval.ub
+# So sides are read by index, which gives a reference, and only those that shrank are set through it.
+_Box = codac.IntervalVector
+_side, _lower, _upper, _set = _Box.__getitem__, codac.Interval.lb, codac.Interval.ub, codac.Interval.init_from_list
 
 # A composition in codac holds a bare pointer to each Python part, and never says when it is done with it.
 _composed: dict[int, object] = {}
@@ -20,16 +21,21 @@ class CodacContractor(codac.Ctc_IntervalVector):  # type: ignore[misc]
 
     def __init__(self, inner: Contractor) -> None:
         self.inner = inner
-        self._places = range(len(inner.system.variables))
-        super().__init__(len(self._places))
+        self._size = len(inner.system.variables)
+        self._places = range(self._size)
+        super().__init__(self._size)
 
     def contract(self, box: Any) -> Any:
         """Contract a codac.IntervalVector in place, and return it."""
-        if not isinstance(box, codac.IntervalVector):
+        if not isinstance(box, _Box):
             raise TypeError(f"expected a codac.IntervalVector, not {type(box).__name__}")
-        if len(box) != len(self._places):
-            raise ValueError(f"the box has {len(box)} sides, but the system has {len(self._places)} variables")
-        before = [[_lower(side := _side(box, place)), _upper(side)] for place in self._places]
+        if len(box) != self._size:
+            raise ValueError(f"the box has {len(box)} sides, but the system has {self._size} variables")
+        sides, before = [], []
+        for place in self._places:
+            side = _side(box, place)
+            sides.append(side)
+            before.append([_lower(side), _upper(side)])
         try:
             after = self.inner.contract(before)
         except ValueError:
@@ -41,7 +47,7 @@ class CodacContractor(codac.Ctc_IntervalVector):  # type: ignore[misc]
             return box
         for place, bounds in enumerate(after.tolist()):
             if bounds != before[place]:
-                box[place] = codac.Interval(*bounds)
+                _set(sides[place], bounds)
         return box
 
     def copy(self) -> "CodacContractor":
