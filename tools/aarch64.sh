@@ -25,7 +25,7 @@ emulated=(qemu-aarch64 -L "$root" -E PYTHONPATH="$work/lib:$work/site" "$root/us
 version=$("${emulated[@]}" -c 'import sys; print(*sys.version_info[:2], sep=".")')
 
 [ -e "$work/site" ] || python -m pip install -q --target "$work/site" --only-binary :all: --python-version "$version" \
-    --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 numpy scipy gmpy2 pytest hypothesis
+    --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 numpy tqdm scipy gmpy2 pytest hypothesis
 
 _PYTHON_HOST_PLATFORM=linux-aarch64 SETUPTOOLS_EXT_SUFFIX=.so \
     CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared" \
@@ -38,5 +38,5 @@ there=$("${emulated[@]}" tests/support/digest.py)
 diff <(echo "$here") <(echo "$there")
 
 echo "== The numerical tests. Those that start another process cannot run here."
-[ $# -gt 0 ] || set -- tests/test_{itf1788,interval_type,elementary,grouping,methods,properties,capi}.py
+[ $# -gt 0 ] || set -- -m "not slow" tests/{values,operations,enclosure} tests/test_{grouping,capi}.py
 "${emulated[@]}" -m pytest -q -p no:cacheprovider "$@"

@@ -16,12 +16,13 @@ import atheris
 with atheris.instrument_imports(include=["ogcore"]):
     from ogcore._errors import ParseError
     from ogcore.formats import limits
+    from ogcore.formats.parser import FUNCTIONS
     from ogcore.model._function import Function
     from ogcore.model._pickles import fingerprint
     from ogcore.model._system import System, read
 
-WORDS = """constants variables function return minimize constraints for end in pi oo sum integer diff inf mid sup chi
-sqr sqrt exp ln log abs sign floor ceil sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh atan2 min max pow
+WORDS = """constants variables function return minimize constraints for end in pi oo sum integer diff inf mid sup
+where and or not & | ~ != 2j
 <= >= == ** // /* */ ' (: :) [0,1] [-oo,+oo] <1,2> (x;y) (1,2) x(1) x[0] 1e308 1e-400 0.1 #3ff0000000000000
 − × · ≤ ≥ π ² ⁻¹ ∞ ∈ é"""
 
@@ -30,6 +31,7 @@ SEEDS = {
         "-x^3 + 2*x**2 + 14*x/(1.5e-3 - y)",
         "chi(x, min(x, y, 1), atan2(y, x)) <= [0.1, 2*pi]*sqrt(2)^-x(1)",
         "(x² − π×y⁻¹ in [-∞, 1/3])",
+        "where(not (0 < x[0] <= y or gamma != 1), gamma(x), erf(A[0,1]))",
         "integer(floor(x)^(0.2*10))",
     ],
     "minibex": [
@@ -86,7 +88,7 @@ def main():
     for k, seed in enumerate(SEEDS[target]):
         (corpus / f"seed{k}").write_bytes(seed.encode())
     dictionary.write_text(
-        "".join('"{}"\n'.format("".join(f"\\x{b:02x}" for b in word.encode())) for word in WORDS.split())
+        "".join('"{}"\n'.format("".join(f"\\x{b:02x}" for b in word.encode())) for word in [*WORDS.split(), *FUNCTIONS])
     )
 
     # With the real limits, nearly all the time would go into a few large loops.
