@@ -7,11 +7,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ogcore import Function, Interval, System, read
+from ogcore.formats.formula import FUNCTION_NAMES, Formulas
 from ogcore.formats.source import Source, escaped, quoted
 from ogcore.values._boxes import Bounds, as_box
 from ogcore.values._numbers import read_bound
 
-_SIDE = re.compile(r"\s*([^\W\d]\w*(?:\([\d,]+\))?)\s*=(?!=)\s*(.*?)\s*", re.DOTALL)
+_SIDE = re.compile(r"\s*([^\W\d]\w*(?:\([\d, ]+\)|(?:\[[\d, ]+\])+)?)\s*=(?!=)\s*(.*?)\s*", re.DOTALL)
 _OUTER_COMMA = re.compile(r",(?![^(]*\))")
 
 # No formula starts like a path or ends in a suffix; "2.e3" is a number.
@@ -53,9 +54,9 @@ def read_problem(operands: Sequence[str]) -> Problem:
 
 
 def is_side(operand: str) -> bool:
-    """Whether this is NAME=LO:HI or NAME=[LO,HI]. Beside equations, NAME=VALUE is one of them and not a side."""
+    """Whether this is NAME=LO:HI, NAME=[LO,HI] or NAME=MID±RADIUS. Beside equations, NAME=VALUE is one of them."""
     match = _SIDE.fullmatch(operand)
-    return match is not None and (":" in match[2] or re.fullmatch(r"\[[^][]*\]", match[2]) is not None)
+    return match is not None and re.search(r":|±|\+/-|^\[[^][]*\]$", match[2]) is not None
 
 
 def read_sides(operands: Iterable[str]) -> dict[str, Interval]:
@@ -63,6 +64,7 @@ def read_sides(operands: Iterable[str]) -> dict[str, Interval]:
     sides = {}
     for operand in operands:
         name, _, text = (part.strip() for part in unicodedata.normalize("NFC", operand).partition("="))
+        name = name.replace(" ", "").replace("][", ",")
         if name in sides:
             raise ValueError(f"the interval of {quoted(name)} is given twice")
         try:
@@ -76,13 +78,13 @@ def names_a_file(source: str, sides: dict[str, Interval]) -> bool:
     """With an interval for x, "x" and "x/2" are formulas even if there are files of those names."""
     if source == "-" or _SURELY_A_PATH.search(source) is not None:
         return True
-    return os.path.exists(source) and {name.partition("(")[0] for name in sides}.isdisjoint(Source(source).tokens)
+    return os.path.exists(source) and set(map(_stem, sides)).isdisjoint(Source(source).tokens)
 
 
 def read_file(path: str, sides: dict[str, Interval]) -> Problem:
     system = read(path)
     variables = tuple(system.variables)
-    box = as_box({**dict(zip(variables, system.box, strict=True)), **sides}, variables)
+    box = as_box({**dict(zip(variables, system.box, strict=True)), **_spread(sides, variables)}, variables)
     subjects = [
         Subject(f"constraint {number}", function, constraint.relation)
         for number, (function, constraint) in enumerate(zip(system.functions, system.constraints, strict=True), 1)
@@ -94,7 +96,10 @@ def read_file(path: str, sides: dict[str, Interval]) -> Problem:
 
 def _read_formula(text: str, sides: dict[str, Interval]) -> Problem:
     try:
-        function = Function(text)
+        # gamma(1) is a call, unless it has an interval.
+        has_namesake = any(name != _stem(name) and _stem(name) in FUNCTION_NAMES for name in sides)
+        function = Function(Formulas(sides).expression(text) if has_namesake else text)
+        sides = _spread(sides, function.variables)
         missing = [name for name in function.variables if name not in sides]
         if missing:
             raise ValueError(f"the variable {quoted(missing[0])} needs an interval, as in {missing[0][:40]}=0:1")
@@ -105,7 +110,20 @@ def _read_formula(text: str, sides: dict[str, Interval]) -> Problem:
     return Problem(function.variables, as_box(sides, function.variables), [Subject("formula", function)])
 
 
+def _stem(name: str) -> str:
+    return re.split(r"[([]", name)[0]
+
+
+def _spread(sides: dict[str, Interval], variables: Sequence[str]) -> dict[str, Interval]:
+    """The interval of an array goes to each of its elements that has none of its own."""
+    arrays = {_stem(name) for name in variables}.difference(variables).intersection(sides)
+    spread = {name: sides[_stem(name)] for name in variables if _stem(name) in arrays}
+    return spread | {name: side for name, side in sides.items() if name not in arrays}
+
+
 def _read_interval(text: str) -> Interval:
+    if "±" in text or "+/-" in text:
+        return Interval(text)
     bracketed = text.startswith("[") and text.endswith("]")
     ends = _OUTER_COMMA.split(text[1:-1]) if bracketed else text.split(":")
     if len(ends) > 2 or not all(map(str.strip, ends)) or any(map(_OUTER_COMMA.search, ends)):

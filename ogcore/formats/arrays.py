@@ -5,8 +5,8 @@ from typing import Any
 from ogcore._errors import ParseError
 from ogcore.expression._expr import Expr, build, rational
 from ogcore.formats import shapes
+from ogcore.formats.conditions import ConditionParser
 from ogcore.formats.parser import PRODUCT_HINT, Bracket, Waiting
-from ogcore.formats.relations import RelationParser
 from ogcore.formats.shapes import SCALAR, Array, Shape, Value, described, items_of, shape_of, shaped
 from ogcore.formats.source import Source, is_number
 
@@ -15,7 +15,7 @@ OPERATION = 3
 VERBS = {"add": "add", "sub": "subtract", "mul": "multiply", "div": "divide"}
 
 
-class ArrayParser(RelationParser):
+class ArrayParser(ConditionParser):
     """A value is an Expr or an Array."""
 
     def __init__(self, source: Source) -> None:

@@ -237,8 +237,7 @@ class _FileParser(ExpressionParser):
     def _temporary(self) -> str:
         start = self.at
         if self.tokens[start] in self.temporaries:
-            name = quoted(self.tokens[start])
-            raise self.error(f"the temporary {name} is defined twice. For an equation, declare {name} or use '=='")
+            raise self.error(f"the temporary {quoted(self.tokens[start])} is defined twice")
         name = self.new_name()
         self.at += 1
         self.unused[name] = self.value(self.expression(), start + 2), start
@@ -247,11 +246,21 @@ class _FileParser(ExpressionParser):
         self.local_names.add(name)
         return name
 
-    def _at_temporary(self) -> bool:
-        name = self.tokens[self.at]
-        return self.tokens[self.at + 1] == "=" and (
-            name in self.temporaries or (is_name(name) and not self.is_declared(name) and name not in ("pi", "π", "oo"))
-        )
+    def _item(self, scope: list[str]) -> None:
+        """A constraint, or the definition of a temporary. Once that is defined, `t = 1` is an equation."""
+        start = self.at
+        while self.tokens[start] == "(":
+            start += 1
+        name, is_equation = self.tokens[start], self.tokens[start + 1] == "="
+        if is_equation and is_name(name) and not self.is_declared(name) and name not in ("pi", "π", "oo"):
+            wrappers, self.at = start - self.at, start
+            scope.append(self._temporary())
+            for _ in range(wrappers):
+                self.expect(")")
+            return
+        self.model.constraints += self.constraint()
+        if is_equation and name in self.temporaries and name in self.tokens[start + 2 : self.at]:
+            self.doubts[start] = f"this is an equation, as in Ibex: it gives {quoted(name)} no new value"
 
     def _close(self, scope: list[str]) -> None:
         while scope:
@@ -265,6 +274,7 @@ class _FileParser(ExpressionParser):
     def _constraints(self) -> None:
         loops: list[Counter] = []
         scopes: list[list[str]] = [[]]  # the temporaries of the block, and of the current pass of each loop
+        list_starts = {self.at}
         while True:
             self.row_commas.clear()
             word = self.word(self.at)
@@ -273,16 +283,17 @@ class _FileParser(ExpressionParser):
                     raise self.error("the file ends inside this loop, before its 'end'", loops[-1].start)
                 self.doubts[self.at] = "the constraints lack their 'end', so the file may have been cut off"
                 return
-            if self._at_temporary():
-                scopes[-1].append(self._temporary())
-            elif word == "for":
+            if word == ";" and self.word(self.at + 1) == "end" and self.at in list_starts:  # it follows an empty list
+                pass
+            elif word == "for" and self.tokens[self.at + 1] != "=":
                 if len(loops) == limits.NESTING:
                     raise self.error(f"loops are nested deeper than the limit, {limits.NESTING:,}")
                 if loop := self._loop():
                     loops.append(loop)
                     scopes.append([])
+                    list_starts.add(self.at)
                 continue
-            elif word == "end":
+            elif word == "end" and self.tokens[self.at + 1] != "=":
                 self.at += 1
                 if not loops:
                     return
@@ -293,7 +304,7 @@ class _FileParser(ExpressionParser):
                     self.accept(";")
                 continue
             else:
-                self.model.constraints += self.constraint()
+                self._item(scopes[-1])
             if not self.accept(";") and self.word(self.at) != "end":
                 raise self.unexpected("';'", ["end"])
 

@@ -11,7 +11,8 @@ from ogcore.expression._derivative import NODES_PER_RULE, derivatives
 from ogcore.expression._expr import PI_CONSTANT, Expr, as_expr, build, postorder, rational, rebuild
 from ogcore.formats import limits
 from ogcore.formats.arrays import OPERATION, ArrayParser
-from ogcore.formats.parser import FUNCTIONS, POWER, SIGN, Bracket, Waiting
+from ogcore.formats.hints import function_hint
+from ogcore.formats.parser import COMPLEX_HINT, FIRST_FUNCTIONS, FUNCTIONS, POWER, SIGN, Bracket, Waiting
 from ogcore.formats.relations import Infinity
 from ogcore.formats.shapes import Array, Shape, Value, items_of, shape_of, shaped
 from ogcore.formats.source import Source, is_name, nearest, quoted
@@ -55,6 +56,7 @@ class ExpressionParser(ArrayParser):
         # A temporary waits here, with the index of its definition, until its first use.
         self.unused: dict[str, tuple[Value, int]] = {}
         self.used_definitions: set[int] = set()
+        self.called: set[str] = set()
         # While a function is being defined: its name, what had been spent before it, and the names that it cannot see.
         self.defining = ""
         self.spent_before_function: int | None = None
@@ -122,6 +124,10 @@ class ExpressionParser(ArrayParser):
             return self._user_call(self.functions[token])
         word = token.lower()
         if self.tokens[self.at + 1] == "(" and token not in self.hidden:
+            if word not in FIRST_FUNCTIONS and word in FUNCTIONS and token not in self.called:
+                self._check_letter_case(token)
+            if word == "where":
+                return self.where()
             if word in FUNCTIONS:
                 return self.call(*FUNCTIONS[word])
             if word in OTHER_FUNCTIONS:
@@ -132,6 +138,13 @@ class ExpressionParser(ArrayParser):
             self.doubts[self.at] = f"{quoted(token)} is not declared, and is read as '{word}'"
         self.at += 1
         return Infinity(math.inf) if word == "oo" else PI_CONSTANT
+
+    def _check_letter_case(self, token: str) -> None:
+        """Beside a vector Gamma, gamma(1) is more likely a slip than a call. Ibex has no such function."""
+        self.called.add(token)
+        for name in chain(self.operands, self.functions, self.unused):
+            if name.lower() == token.lower():
+                self.doubts[self.at] = f"{quoted(token)} is read as the built-in function, and not as {quoted(name)}"
 
     def first_use(self, name: str, advance: int) -> Value:
         value, definition = self.unused.pop(name)
@@ -154,10 +167,14 @@ class ExpressionParser(ArrayParser):
             return self.error("integer(...) is a constraint of its own, not part of an expression")
         if word in ("inf", "infinity"):
             return self.error(f"unknown name {quoted(token)}. Infinity is written 'oo'")
-        if word in FUNCTIONS or word in OTHER_FUNCTIONS:
+        if word in OTHER_FUNCTIONS or (word in FUNCTIONS and word in FIRST_FUNCTIONS):
             return self.error(f"{quoted(token)} is a function: its argument goes in parentheses, right after the name")
-        built_in = [*FUNCTIONS, *OTHER_FUNCTIONS, "integer"] if is_call else ["pi", *KEYWORDS]
-        hint = nearest(token, chain(built_in, self.functions, self.unused, filter(is_name, self.operands)), 0.5)
+        declared = chain(self.functions, self.unused, filter(is_name, self.operands))
+        if is_call:
+            built_in = [*FUNCTIONS, *OTHER_FUNCTIONS, "integer", "where"]
+            hint = function_hint(token, built_in) or nearest(token, declared, 0.5)
+        else:
+            hint = nearest(token, chain(["pi", *KEYWORDS], declared), 0.5) + COMPLEX_HINT * (token == "I")
         return self.error(f"unknown name {quoted(token)}{hint}")
 
     def _bits(self, token: str) -> Expr | Infinity:

@@ -11,9 +11,10 @@ from types import GeneratorType
 from typing import Any, TypeAlias
 
 from ogcore._errors import ParseError
-from ogcore.expression._expr import ONE_ARGUMENT, Expr, build, integer_power, number
+from ogcore.expression._expr import Expr, build, integer_power, number
 from ogcore.formats import limits
 from ogcore.formats.source import END, SUPERSCRIPTS, Source, is_name, is_number, nearest, quoted
+from ogcore.operations._table import CHAINED, spelled
 
 Bracket: TypeAlias = Generator[None, Any, Any]
 # How tightly it binds, the operation, its left operand (or the generator of a bracket), and the index of its token.
@@ -25,17 +26,20 @@ CLOSERS = frozenset([")", "]", ",", ";", ":", "=", "==", "<=", ">=", "<", ">", E
 
 # By name: the operation, and how many arguments it takes. None stands for two or more.
 FUNCTIONS: dict[str, tuple[str, int | None]] = {
-    **{name: (name, 1) for name in [*ONE_ARGUMENT, "sqr"]},
-    "ln": ("log", 1),
-    "atan2": ("atan2", 2),
-    "pow": ("pow", 2),
-    "chi": ("chi", 3),
-    "min": ("minimum", None),
-    "max": ("maximum", None),
+    **{name: (row.name, None if row.name in CHAINED else row.arity) for name, row in spelled("text").items()},
+    "sqr": ("sqr", 1),
 }
+# Formulas have always read these as functions before '(', even beside a variable of the name. Others give way to it.
+FIRST_FUNCTIONS = (
+    *(f"{inverse}{name}{kind}" for inverse in ("", "a") for name in ("sin", "cos", "tan") for kind in ("", "h")),
+    *("sqr", "sqrt", "exp", "log", "ln", "abs", "sign", "floor", "ceil", "atan2", "pow", "chi"),
+    *("min", "max", "minimum", "maximum"),
+)
 FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS, "0123456789+-")
 PRODUCT_HINT = ". A product needs its '*', as in 2*x"
 DECIMAL_COMMA = ". If a comma here is a decimal comma, write a point instead"
+COMPLEX_HINT = ". There are no complex numbers: split each equation into its real and imaginary parts"
+IMAGINARY_UNITS = ("i", "j", "I", "J")
 RAISED_POINT = "this '·' is read as a product. If it is a decimal point, write '.' instead"
 
 
@@ -273,6 +277,8 @@ class Parser:
                 message += ". A number has one point at most, and no spaces"
             elif token == "(" or is_name(token) or is_number(token):
                 message += (". Either ';' or an operator is missing" if wanted == "';'" else "") + PRODUCT_HINT
+                if is_number(previous) and token in IMAGINARY_UNITS and token not in self.operands:
+                    message += COMPLEX_HINT
         return self.error(message)
 
     def warnings(self) -> list[str]:

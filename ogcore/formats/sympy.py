@@ -1,202 +1,184 @@
 """SymPy expressions and relations as ours. `Function` and `System` call this when they are given one.
 
 What is converted is the expression as SymPy holds it, after its automatic simplification. Symbols range over the
-reals, whatever their assumptions, and powers follow our rule: only an integer exponent allows a negative base.
+reals, whatever their assumptions. docs/input.md says where the result is defined.
 """
 
 from collections.abc import Sequence
-from fractions import Fraction
-from functools import partial, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
-from ogcore._errors import require
-from ogcore.expression._expr import (
-    MAX_RATIONAL_BITS,
-    PI_CONSTANT,
-    Constraint,
-    Expr,
-    build,
-    number,
-    rational,
-    relate,
-    variable,
+from ogcore.expression._expr import Constraint, Expr
+from ogcore.formats.powers import ZERO
+from ogcore.formats.sympy_nodes import (
+    TAKE_COMPLEX,
+    TAKE_REAL,
+    atom,
+    comparison,
+    compound,
+    connective,
+    is_supported,
+    kind_of,
+    sympy,
 )
+from ogcore.formats.terms import UNDEFINED, Term
 
-sympy: Any = require("sympy", "sympy")
-
-_SAME_NAME = [
-    *("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "atan2"),
-    *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "sign", "floor"),
-]
-_OPERATIONS = {**{getattr(sympy, name): name for name in _SAME_NAME}, sympy.Abs: "abs", sympy.ceiling: "ceil"}
-_EXTREMES = {sympy.Min: "minimum", sympy.Max: "maximum"}
-# SymPy brings some of these in by itself: tan(x + pi/2) becomes -cot(x).
-_QUOTIENTS = {
-    sympy.cot: ("cos", "sin"),
-    sympy.sec: (None, "cos"),
-    sympy.csc: (None, "sin"),
-    sympy.coth: (None, "tanh"),
-    sympy.sech: (None, "cosh"),
-    sympy.csch: (None, "sinh"),
-}
-_STRUCTURES = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Piecewise, sympy.UnevaluatedExpr)
+_CONNECTIVES = ("And", "Or", "Not")
+_UNEVALUATED = ("Sum", "Product", "Integral", "Derivative", "Subs", "Limit")
+_NO_VALUE = sympy.Atom()  # a piece that is nan
 
 
-def from_sympy(source: Any) -> Expr | Constraint:
-    """An Expr for an expression, and a constraint for a relation. Raises ValueError, naming what has no equivalent."""
+class _Recipe(NamedTuple):
+    """A distinct sub-expression. `inputs` are the places of its operands, which come before it."""
+
+    node: Any
+    kind: str
+    inputs: list[int]
+
+
+def from_sympy(source: Any, symbols: dict[str, Any] | None = None) -> Expr | Constraint:
+    """An Expr for an expression, and a constraint for a relation. Raises ValueError, naming what has no equivalent.
+
+    `symbols` collects the symbols by name. Calls that share it refuse two different symbols of one name.
+    """
     if source is sympy.true or source is sympy.false:
         raise ValueError(f"SymPy has already decided this relation, to be {source}")
     if isinstance(source, sympy.Poly):
-        source = source.as_expr()
-    if not source.is_Relational:
-        return _converted([source])[0]
-    if source.rel_op == "!=":
+        source = _of_real_polynomial(source)
+    if getattr(source, "rel_op", "") == "!=":
         raise ValueError("SymPy's Ne is not supported: there is no relation 'not equal'")
-    left, right = _converted([source.lhs, source.rhs])
-    return relate(left, source.rel_op, right)
+    if isinstance(source, sympy.logic.boolalg.BooleanFunction):
+        raise ValueError(f"SymPy's {type(source).__name__} is not one expression or relation")
+    made = _converted(source, {} if symbols is None else symbols)
+    return made.value if isinstance(made, Term) else made
 
 
-def _converted(roots: Sequence[Any]) -> list[Expr]:
+def all_from_sympy(source: Any, symbols: dict[str, Any] | None = None) -> list[Expr | Constraint]:
+    """As `from_sympy`, for what may stand for several constraints: And, a matrix, or an equation between two."""
+    symbols = {} if symbols is None else symbols
+    made = []
+    pending = [source]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, sympy.And | sympy.Tuple | sympy.FiniteSet):
+            pending += reversed(item.args)
+        elif isinstance(item, sympy.MatrixBase):
+            pending += reversed(list(item))
+        elif isinstance(item, sympy.Eq) and all(isinstance(side, sympy.MatrixBase) for side in item.args):
+            if item.lhs.shape != item.rhs.shape:
+                raise ValueError(f"the sides of a SymPy equation have the shapes {item.lhs.shape} and {item.rhs.shape}")
+            pending += reversed([sympy.Eq(*sides, evaluate=False) for sides in zip(item.lhs, item.rhs, strict=True)])
+        elif isinstance(item, sympy.Contains) and isinstance(item.args[1], sympy.Interval):
+            pending.append(_plain(item))
+        else:
+            made.append(from_sympy(item, symbols))
+    return made
+
+
+def _of_real_polynomial(polynomial: Any) -> Any:
+    """Only if its coefficients add and multiply as numbers do."""
+    domain = polynomial.domain
+    while domain.is_Composite:
+        domain = domain.domain
+    if domain.is_FiniteField or getattr(domain, "is_FiniteExtension", False):
+        raise ValueError(f"a SymPy Poly over {polynomial.domain} is not a real polynomial")
+    return polynomial.as_expr()
+
+
+def _converted(root: Any, symbols: dict[str, Any]) -> Term | Constraint:
     """Which equal sub-expressions are one object depends on SymPy's cache, and sharing changes the occurrences.
 
     So that the result does not depend on that cache, each use is converted afresh. Only an expression that would
     become huge that way keeps its sharing, and then all equal parts are shared.
     """
-    order = _postorder(roots)
-    distinct: list[Expr] = []
-    places: dict[tuple[Any, ...], int] = {}
-    place_of: dict[int, int] = {}
-    recipes: list[tuple[Any, list[int]]] = []
+    recipes = _recipes(root, symbols)
     sizes: list[int] = []
-    symbols: dict[str, Any] = {}
-    for node, operands in order:
-        if node.is_Symbol and symbols.setdefault(node.name, node) != node:
-            raise ValueError(f"two different SymPy symbols are both named {node.name!r}")
-        inputs = [place_of[id(operand)] for operand in operands]
-        key = (type(node), _conditions(node), *inputs) if operands else (type(node), node)
-        place_of[id(node)] = place = places.setdefault(key, len(distinct))
-        if place == len(distinct):
-            distinct.append(_node(node, [distinct[i] for i in inputs]))
-            recipes.append((node, inputs))
-            sizes.append(1 + sum(sizes[i] for i in inputs))
-    tops = [place_of[id(root)] for root in roots]
-    if sum(sizes[top] for top in tops) > 100_000 + 20 * len(distinct):
-        return [distinct[top] for top in tops]
+    for recipe in recipes:
+        sizes.append(1 + sum(sizes[i] for i in recipe.inputs))
+    shares = sizes[-1] > 100_000 + 20 * len(recipes)
 
-    values: list[Expr] = []
-    stack = [(top, False) for top in reversed(tops)]
+    done: dict[tuple[int, bool], Any] = {}
+    values: list[Any] = []
+    # A place, whether its complex values are wanted, and whether its operands are done.
+    stack = [(len(recipes) - 1, False, False)]
     while stack:
-        place, ready = stack.pop()
-        node, inputs = recipes[place]
-        if not inputs:
-            values.append(distinct[place])
-        elif ready:
-            values[-len(inputs) :] = [_node(node, values[-len(inputs) :])]
+        place, in_complex, ready = stack.pop()
+        node, kind, inputs = recipes[place]
+        if (place, in_complex) in done:
+            values.append(done[place, in_complex])
+        elif inputs and not ready:
+            below = kind in TAKE_COMPLEX or (in_complex and kind not in TAKE_REAL and not node.is_Relational)
+            stack += [(place, in_complex, True), *((i, below, False) for i in reversed(inputs))]
         else:
-            stack += [(place, True), *((i, False) for i in reversed(inputs))]
-    return values
+            start = len(values) - len(inputs)
+            values[start:] = [_made(node, kind, values[start:], in_complex)]
+            if shares or not inputs:
+                done[place, in_complex] = values[-1]
+    result: Term | Constraint = values[0]
+    return result
 
 
-def _postorder(roots: Sequence[Any]) -> list[tuple[Any, Sequence[Any]]]:
-    """Each distinct object with its operands, which come before it."""
-    order: list[tuple[Any, Sequence[Any]]] = []
-    seen: set[int] = set()
-    stack: list[tuple[Any, Sequence[Any] | None]] = [(root, None) for root in roots]
+def _recipes(root: Any, symbols: dict[str, Any]) -> list[_Recipe]:
+    """Each distinct sub-expression once, and the root last."""
+    recipes: list[_Recipe] = []
+    places: dict[tuple[Any, ...], int] = {}
+    place_of: dict[int, tuple[int, Any]] = {}  # by id, with the node, since some are made on the way
+    stack: list[tuple[Any, Sequence[Any] | None]] = [(root, None)]
     while stack:
         node, operands = stack.pop()
-        if operands is not None:
-            order.append((node, operands))
-        elif id(node) not in seen:
-            seen.add(id(node))
+        if id(node) in place_of:
+            continue
+        if operands is None:
             operands = _operands(node)
             stack += [(node, operands), *((operand, None) for operand in operands)]
-    return order
+            continue
+        if node.is_Symbol and symbols.setdefault(node.name, node) != node:
+            raise ValueError(
+                f"two different SymPy symbols are both named {node.name!r}: "
+                f"{sympy.srepr(symbols[node.name]):.80} and {sympy.srepr(node):.80}"
+            )
+        inputs = [place_of[id(operand)][0] for operand in operands]
+        place = places.setdefault((type(node), *inputs) if operands else (type(node), node), len(recipes))
+        place_of[id(node)] = place, node
+        if place == len(recipes):
+            recipes.append(_Recipe(node, kind_of(node), inputs))
+    return recipes
 
 
 def _operands(node: Any) -> Sequence[Any]:
-    kind = type(node)
-    if kind is sympy.Piecewise:
-        if node.args[-1].cond is not sympy.true or not all(op in ("<", "<=", ">", ">=") for op in _conditions(node)):
-            raise ValueError("SymPy's Piecewise is supported only with single inequalities, and True as the last one")
-        parts = [part for piece in node.args[:-1] for part in (piece.cond.lhs, piece.cond.rhs, piece.expr)]
-        return [*parts, node.args[-1].expr]
-    if kind in _STRUCTURES or kind in _OPERATIONS or kind in _EXTREMES or kind in _QUOTIENTS:
+    kind = kind_of(node)
+    if kind == "Piecewise":
+        pieces = [(_NO_VALUE if value is sympy.nan else value, _plain(test)) for value, test in node.args]
+        return [part for piece in pieces for part in piece]
+    if kind in _CONNECTIVES:
+        return [_plain(operand) for operand in node.args]
+    if kind and (is_supported(kind) or node.is_Relational):
         return tuple(node.args)
-    if node.is_Atom:
+    if kind == "Indexed" and not all(index.is_Integer for index in node.indices):
+        raise ValueError(f"SymPy's Indexed is supported only with integers as indices, unlike {node}")
+    if getattr(node, "is_Atom", False):
         return ()
-    raise ValueError(f"SymPy's {kind.__name__} is not supported")
+    name = type(node).__name__
+    raise ValueError(f"SymPy's {name} is not supported" + ". Evaluate it with .doit() first" * (kind in _UNEVALUATED))
 
 
-def _conditions(node: Any) -> tuple[str, ...]:
-    return tuple(getattr(piece.cond, "rel_op", "") for piece in node.args[:-1]) if type(node) is sympy.Piecewise else ()
+def _plain(condition: Any) -> Any:
+    """A condition whose top is a relation, And, Or, Not, true or false."""
+    if isinstance(condition, sympy.Contains) and isinstance(condition.args[1], sympy.Interval | sympy.FiniteSet):
+        return _plain(condition.args[1].as_relational(condition.args[0]))
+    if kind_of(condition) in ("ITE", "Implies", "Xor", "Equivalent"):
+        return condition.to_nnf(simplify=False)
+    if condition.is_Symbol:
+        raise ValueError(f"the SymPy symbol {condition.name!r} is no condition: compare it with something")
+    return condition
 
 
-def _node(node: Any, operands: list[Expr]) -> Expr:
-    kind = type(node)
+def _made(node: Any, kind: str, operands: list[Any], in_complex: bool) -> Term | Constraint:
+    if node is sympy.true or node is sympy.false:
+        return Constraint(ZERO, "<=" if node is sympy.true else "<")
     if not operands:
-        return _atom(node)
-    if kind is sympy.log and len(operands) == 2:
-        return build("log", operands[0]) / build("log", operands[1])
-    if kind in _OPERATIONS:
-        return build(_OPERATIONS[kind], *operands)
-    if kind in _EXTREMES:
-        return reduce(partial(build, _EXTREMES[kind]), operands)
-    if kind in _QUOTIENTS:
-        above, below = _QUOTIENTS[kind]
-        return (build(above, *operands) if above else number(1)) / build(below, *operands)
-    if kind is sympy.Add:
-        return reduce(lambda total, term: total - term.args[0] if term.op == "neg" else total + term, operands)
-    if kind is sympy.Mul:
-        return _product(operands)
-    if kind is sympy.Pow:
-        return _power(*operands)
-    return _piecewise(_conditions(node), operands) if kind is sympy.Piecewise else operands[0]
-
-
-def _atom(node: Any) -> Expr:
-    if node.is_Symbol:
-        return variable(node.name)
-    if node.is_Rational:
-        return number(Fraction(int(node.p), int(node.q)))
-    if node.is_Float:  # the binary number that it is, like a Python float
-        if abs(node._mpf_[2]) > 16 * MAX_RATIONAL_BITS:
-            raise ValueError("a SymPy Float has an exponent far beyond the range of doubles")
-        return _atom(sympy.Rational(node))
-    if node is sympy.pi:
-        return PI_CONSTANT
-    if node is sympy.E:
-        return build("exp", number(1))
-    if node is sympy.GoldenRatio:
-        return (1 + build("sqrt", number(5))) / 2
-    raise ValueError(f"SymPy's {node} is not supported")
-
-
-def _product(factors: list[Expr]) -> Expr:
-    """SymPy holds -x as -1*x, and x/y as x*y^-1, which rounds twice."""
-    negative = rational(factors[0]) == -1
-    above: list[Expr] = []
-    below: list[Expr] = []
-    for factor in factors[negative:]:
-        if factor.op == "div" and rational(factor.args[0]) == 1:
-            below.append(factor.args[1])
-        else:
-            above.append(factor)
-    value = reduce(partial(build, "div"), below, reduce(partial(build, "mul"), above or [number(1)]))
-    return -value if negative else value
-
-
-def _power(base: Expr, exponent: Expr) -> Expr:
-    exact = rational(exponent)
-    if exact in (Fraction(1, 2), Fraction(-1, 2)):
-        base, exact = build("sqrt", base), 1 if exact > 0 else -1
-    return base if exact == 1 else 1 / base if exact == -1 else base**exponent
-
-
-def _piecewise(relations: Sequence[str], operands: list[Expr]) -> Expr:
-    """chi tests for <= 0, so a strict inequality is the failure of the opposite weak one."""
-    value = operands[-1]
-    for k, relation in reversed(list(enumerate(relations))):
-        left, right, piece = operands[3 * k : 3 * k + 3]
-        test = left - right if relation in ("<=", ">") else right - left
-        value = build("chi", test, piece, value) if "=" in relation else build("chi", test, value, piece)
-    return value
+        return Term(UNDEFINED) if node is _NO_VALUE else atom(node)
+    if kind in _CONNECTIVES:
+        return connective(kind, operands)
+    if not all(isinstance(operand, Term) for operand in (operands[0::2] if kind == "Piecewise" else operands)):
+        raise ValueError(f"SymPy's {kind} is not supported with a condition as an operand: use Piecewise")
+    return comparison(node.rel_op, *operands) if node.is_Relational else compound(kind, operands, in_complex)

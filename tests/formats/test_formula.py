@@ -91,6 +91,64 @@ def test_names():
     assert og.Function("pi + max", ["pi", "max"]).enclose([1, 2]) == og.Interval(3)
 
 
+def test_elements_of_arrays():
+    assert og.Function("x[10] + x[ 02 ] + A[0, 1]*A[1][0]").variables == ("A[0,1]", "A[1,0]", "x[2]", "x[10]")
+    assert og.Function("x + x[0] + x(1) + x").variables == ("x", "x(1)", "x[0]")
+    with pytest.raises(og.ParseError, match=r"unknown variable 'x\[2\]'"):
+        og.Function("x[2]", ["x[0]", "x[1]"])
+
+
+@pytest.mark.parametrize("name", ["gamma", "erf", "log10", "degrees", "sigmoid"])
+def test_a_name_is_a_function_only_before_a_parenthesis_and_unless_declared(name):
+    expected = 5 * 3 + getattr(og, name)(3)
+    for text in (f"{name}*x + {name}(x)", f"{name}(x) + x*{name}"):
+        assert not (og.Function(text).enclose({name: 5, "x": 3}) & expected).is_empty
+    assert og.Function(f"{name}^2*x", [name, "x"]).enclose([2, 3]) == 12
+    assert og.Function(f"{name}(1) + 1", [f"{name}(1)"]).enclose([7]) == 8
+    for text, declared in ((f"{name}(x + 1)", name), (f"{name}(2)", f"{name}(1)")):
+        with pytest.raises(og.ParseError, match="variable"):
+            og.Function(text, [declared, "x"])
+
+
+def test_names_that_were_read_before_there_were_more_functions():
+    assert og.Function("max(x, max) + chi(chi, 1, 2)", ["x", "max", "chi"]).enclose([1, 2, 3]) == 4
+    assert og.Function("radius(1) + degree(2) + where").variables == ("degree(2)", "radius(1)", "where")
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["log3", "log100", "cot", "coth", "acot", "sec", "sinc", "erfi", "erfcx", "erfinv", "exp10", "digamma"],
+)
+def test_no_hint_suggests_a_function_of_another_value(name):
+    with pytest.raises(og.ParseError, match="unknown function") as caught:
+        og.Function(f"{name}(x)")
+    assert "Did you mean" not in str(caught.value)
+
+
+def test_conditions_are_read_as_python_reads_them():
+    rng = random.Random(4)
+
+    def condition(depth):
+        if not depth:
+            sides = [rng.choice(["x", "y", "0", "(x + y)", "(x)*2", "abs(y)"]) for _ in range(rng.choice([2, 2, 3]))]
+            return "".join(f" {rng.choice(['<', '<=', '>', '>=', '==', '!='])} {side}" for side in sides)[3:]
+        parts = [rng.choice(["{}", "({})", "not {}", "not (({}))"]).format(condition(depth - 1)) for _ in range(2)]
+        return rng.choice([" and ", " or "]).join(parts)
+
+    for text in (condition(rng.randint(0, 2)) for _ in range(150)):
+        signs = text.replace("and", "&").replace("or", "||").replace("not", "~")
+        for formula in (text, signs):
+            function = og.Function(f"where({formula}, 1, 2)", "x y")
+            for x, y in [(0, 0), (1, -1), (1, 2), (-1, 0)]:
+                assert function.enclose([x, y]) == (1 if eval(text, {"x": x, "y": y}) else 2), text
+
+
+def test_what_a_condition_does_not_reach_need_not_be_defined():
+    function = og.Function("where(x > 0 and (where(x < 9, log(x), 0) < 1), sqrt(x), -1)")
+    assert [function.enclose([x]) for x in (-4, 1, 4)] == [-1, 1, -1]
+    assert function.is_continuous([(1, 2)]) and not function.is_continuous([(-1, 1)])
+
+
 @pytest.mark.parametrize(
     ("text", "column", "message"),
     [
@@ -109,6 +167,17 @@ def test_names():
         ("1\u202f000", 3, "no spaces"),
         ("sine(x)", 1, "Did you mean 'sin'"),
         ("sqroot(2)", 1, "Did you mean 'sqrt'"),
+        ("arcsin(x)", 1, "Did you mean 'asin'"),
+        ("Sqtr(x)", 1, "Did you mean 'sqrt'"),
+        ("cot(x)", 1, r"Write cos\(x\)/sin\(x\)"),
+        ("log3(8)", 1, r"log\(x\)/log\(3\)"),
+        ("x + 2j", 6, "real and imaginary parts"),
+        ("x[-1]", 3, "whole number from 0"),
+        ("x[i]", 3, "whole number from 0"),
+        ("where(x, 1, 2)", 8, "a comparison"),
+        ("where(x > 0, 1, 2, 3)", 1, "two values"),
+        ("where((x > 0, 1, 2)", 13, r"expected '\)'"),
+        ("sin^2(x)", 1, "parentheses"),
         ("sin x", 1, "parentheses"),
         ("sin²(x)", 1, "parentheses"),
         ("log(x, 2)", 1, "takes 1 argument, not 2"),

@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from fractions import Fraction
 
 import gmpy2
@@ -140,6 +141,36 @@ def test_a_temporary_is_one_node():
     assert len(function.occurrence_gradients([1])["x"]) == 2
 
 
+@pytest.mark.parametrize(
+    ("items", "expected"),
+    [
+        ("tmp = x^2 + y; tmp = 1;", [6]),
+        ("t = x; for i=1:2; t = i*y; end", [-1, -4]),
+        ("t = (x;y); t = (1;1); s = t(1); s = y", [1, 2, -1]),
+        ("(t = x + 1); ((s = t*y)); (s = 1); (x = y)", [8, -1]),
+        (";", []),
+        ("for i=1:2; ; end x = 1", [1]),
+    ],
+)
+def test_temporaries_and_empty_lists(items, expected):
+    with warnings.catch_warnings(action="error"):
+        assert residuals(read_text(f"variables x, y; Constraints {items} end"), 2, 3) == expected
+
+
+def test_where_we_read_otherwise_than_ibex():
+    assert residuals(read_text("variables x; constraints n = 2; x^n = 4; sign(x + 2) = 0 end"), -2) == [0, 0]
+
+
+def test_functions_that_ibex_lacks_give_way_to_declared_names():
+    system = read_text("""
+        constants gamma = 3; erf[2] = (5;6); function log10(hypot) return 10*hypot end
+        variables x, where, radians[2];
+        constraints sigmoid = x + where; gamma*x + erf(2) + log10(x) + radians(2) = sigmoid end""")
+    assert residuals(system, 1, 2, 3, 4) == [20]
+    system = read_text("variables x in 8; constraints log2(x) = 0; gamma(x/2) = 0; where(1 < x < 9, x, 0) = 0 end")
+    assert all(value in f.enclose(system.box) for f, value in zip(system.functions, (3, 6, 8), strict=True))
+
+
 def test_the_branch_not_taken_need_not_be_defined():
     system = read_text("variables x in [-2,-0.5]; constraints t = chi(x, x+1, sqrt(x)+5); t+0=0; diff(t, x)=0 end")
     assert [f.enclose(system.box) for f in system.functions] == [og.Interval(-1, 0.5), og.Interval(1)]
@@ -200,6 +231,8 @@ def test_declared_names_keep_their_meaning():
         ("variables a, b, c in [0,1]; constraints end", "column 11: the domain belongs to 'c' only.*'a', 'b' are", 0),
         ("variables x, y; constraints\nxx = y^2; x = 1; end", "line 2.*'xx'.*temporary.*mistyped equation", 1),
         ("variables x; constraints for i=1:3; t = x; end end", "'t'.*never used", 0),
+        ("variables x; constraints t = x; t = t + x; end", "an equation, as in Ibex.*no new value", 1),
+        ("variables Gamma[2]; constraints gamma(1) = 1; end", "built-in function, and not as 'Gamma'", 1),
         ("variables x; constraints x = 1;", "lack their 'end'.*cut off", 1),
         ("variables x; constraints for i=1:2; x = i; end", "lack their 'end'", 2),
         ("variables x; constraints x = PI; end", "'PI' is not declared, and is read as 'pi'", 1),

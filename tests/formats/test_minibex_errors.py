@@ -19,8 +19,12 @@ ITEMS = [
     ("x^@-2*y = 0", r"a\^-b\*c is ambiguous"),
     ("v*@-v*v = v", r"a\*-b\*c is ambiguous"),
     ("x = 1@\0", r"\\x00"),
-    ("t = x; @t = y", "defined twice"),
-    ("t = x; for i=1:2; @t = y; end", "defined twice"),
+    ("(t = x@; t = y", r"expected '\)'"),
+    ("@; x = 1", "not ';'"),
+    ("x = 2@j", "real and imaginary parts"),
+    ("x = @where(x > 0, 1)", "a condition and two values"),
+    ("x = @log3(y)", r"write log\(x\)/log\(3\)"),
+    ("x = @mod(y, 2)", r"Write x - y\*floor"),
     ("@t == x", "unknown name 't'"),
     ("t = @t + 1", "unknown name 't'"),
     ("for i=1:1; t = x; end x = @t", "unknown name 't'"),
@@ -90,6 +94,7 @@ ITEMS = [
 ]
 
 FILES = [
+    ("function f(a) t = a; @t = 1; return t end variables x; minimize x", "defined twice"),
     ("@Varaibles\nx; minimize x", "Did you mean 'variables'"),
     ("constants c = 1;\n@Varaibles\nx; minimize x", "Did you mean 'variables'"),
     ("variables x;\n@Constriants\n(x) = 1; end", "Did you mean 'constraints'"),

@@ -1,13 +1,17 @@
 """SymPy expressions and relations, against SymPy's own values."""
 
+import math
 import subprocess
 import sys
+from collections import Counter
 from fractions import Fraction
 
 import pytest
 
 import ogcore as og
+from support.adapters import check_sympy
 from support.reading import residuals
+from support.solving import assert_covers, holds
 
 sp = pytest.importorskip("sympy")
 x, y = sp.symbols("x y")
@@ -25,6 +29,11 @@ FUNCTIONS += [sp.asinh, sp.atanh, sp.sign, sp.floor, sp.ceiling, sp.cot, sp.sec,
         *(x / 3 - y / 7, -x * y, -1 / y, x / y**2 / (x + 1), 1 / sp.sqrt(x), x ** R(2, 3), y**-3, x**y, 2**x),
         *(sp.pi * x, sp.E + sp.GoldenRatio, sp.sqrt(2) * x, R(1, 10), sp.Integer(10) ** 40 + 1, sp.Float(0.1) * x),
         *(sp.Float("0.1", 50) + x, sp.Poly(x**2 - y, x), sp.UnevaluatedExpr(x) * 3),
+        *(sp.acot(y), sp.asec(y), sp.acsc(y), sp.acoth(y), sp.asech(x), sp.acsch(y), sp.sinc(x), sp.Mod(y, x)),
+        *(sp.log(x, 10), sp.erf(y), sp.real_root(y, 3), sp.Heaviside(x), sp.SingularityFunction(x, y, 2), sp.frac(y)),
+        *(sp.Abs(sp.sqrt(y) + 1), sp.Abs(sp.log(y)), sp.Abs(y**x), sp.Abs(sp.exp(x)), sp.arg(y), sp.Abs(sp.asin(y))),
+        sp.Piecewise((1, (x > 0) & (y > 0)), (x, (x > 1) | ~sp.Eq(y, 0))),
+        sp.Piecewise((1, (y > 0) & (sp.log(y) < 1)), (2, sp.Contains(x, sp.Interval(0, 1))), (3, True)),
         sp.Piecewise((sp.sqrt(y), y > 0), (x, x <= 1), (5, True)),
         *(sp.Piecewise((1, relation(x, R(5, 8))), (2, True)) for relation in (sp.Lt, sp.Le, sp.Gt, sp.Ge)),
     ],
@@ -36,6 +45,86 @@ def test_values(expr):
     enclosure = og.Function(expr, [x, y]).enclose([0.625, -1.75])
     assert R(enclosure.lo) <= R(sp.N(exact, 80)) <= R(enclosure.hi)
     assert enclosure.width <= 1e-14 * enclosure.mag
+
+
+@pytest.mark.parametrize("expr", [sp.erfc(x), sp.gamma(y), sp.factorial(x), sp.loggamma(x), 1 / sp.gamma(y)], ids=str)
+def test_special_functions(expr):
+    enclosure = og.Function(expr, [x, y]).enclose([0.625, -1.75])
+    assert R(enclosure.lo) <= R(expr.subs({x: R(5, 8), y: R(-7, 4)}).evalf(80)) <= R(enclosure.hi)
+    assert enclosure.width <= 1e-10
+
+
+@pytest.mark.parametrize(
+    ("equation", "side", "certified", "covered"),
+    [
+        (sp.Eq((-1) ** x, 1), (1, 3), [], [2]),
+        (sp.Eq(x ** (x + 4), 4), (-3, 0), [], [-2]),
+        (sp.Eq(x**x, 1), (0, 2), [1], [0]),
+        (sp.Eq(0**x, 1), (-1, 1), [], [0]),
+        (sp.Abs(sp.sqrt(x)) - 2, (-9, 9), [-4, 4], []),
+        (sp.Abs(x ** R(1, 3)) - 2, (-9, 9), [-8, 8], []),
+        (sp.Abs(sp.sqrt(x) + 3) - 5, (-20, 9), [-16, 4], []),
+        (sp.Abs(sp.log(x)) - sp.pi, (-3, 0), [], [-1]),
+        (1 / sp.cot(x), (-1, 1), [0], []),
+        *((1 / function(x), (-1, 1), [0], []) for function in (sp.csc, sp.coth, sp.csch)),
+        (1 / sp.tan(sp.pi * x), (0.1, 0.9), [0.5], []),
+        (1 / (1 + 1 / x), (-0.5, 1), [], [0]),
+        (1 / sp.log(x), (-1, 0.5), [], [0]),
+        (1 / sp.gamma(x), (-2.5, 3), [], [-2, -1, 0]),
+        (sp.real_root(2 - x, 3) + sp.sqrt(x - 1) - 1, (0, 20), [10], [1, 2]),
+        (sp.Heaviside(x) - R(1, 2), (-1, 1), [], [0]),
+    ],
+    ids=lambda case: str(case)[:40],
+)
+def test_roots_that_sympy_has(equation, side, certified, covered):
+    result = og.solve(og.System(equation, {x: side}), precision=1e-6)
+    assert result.complete
+    assert_covers(result, certified + covered)
+    assert all(holds(result.solutions, [root]).any() for root in certified)
+    assert all(min(abs(box.mean() - root) for root in covered) < 1e-3 for box in result.undecided)
+
+
+def test_a_pole_that_sympy_has_no_value_for_is_never_proved():
+    function = og.Function(1 / (1 / x + 1 / y))
+    assert not function.is_continuous([0, 0])
+    assert function.is_continuous([(1, 2), (1, 2)])
+    assert function.enclose([(1, 2), (1, 2)]) == og.Function("1/(1/x + 1/y)").enclose([(1, 2), (1, 2)])
+
+
+@pytest.mark.parametrize(
+    ("expr", "point"),
+    [(sp.sqrt(x) * sp.sqrt(x - 1), -1), (sp.loggamma(x), -1.5), (sp.Piecewise((1, x > 0)), 0), (sp.DiracDelta(x), 0)],
+    ids=str,
+)
+def test_undefined(expr, point):
+    assert og.Function(expr).enclose([point]).is_empty
+
+
+def test_no_point_that_sympy_evaluates_is_lost():
+    tally = sum(map(check_sympy, range(250)), Counter())
+    assert tally["cases"] > 700 and tally["sharp"] > 0.9 * tally["cases"] and tally["refused"] < 15
+
+
+def test_symbols_of_one_name_clash_anywhere_in_a_system():
+    p = sp.Symbol("x", positive=True)
+    for make in (
+        lambda: og.System([sp.Eq(x, 1), sp.Eq(p, 2)], {"x": (0, 3)}),
+        lambda: og.System([sp.Eq(x, 1)], {"x": (0, 3)}, objective=p**2),
+        lambda: og.System([sp.Eq(x, 1)], {p: (0, 3)}),
+        lambda: og.System(sp.Matrix([sp.Dummy("x") - 1, sp.Dummy("x") - 2]), {"x": (0, 3)}),
+        lambda: og.Function(x + 1, [p]),
+    ):
+        with pytest.raises(ValueError, match="both named 'x'"):
+            make()
+
+
+def test_several_constraints_in_one_object():
+    box = {x: (0, 1), y: (0, 1)}
+    assert residuals(og.System(sp.Eq(sp.Matrix([x, x * y]), sp.Matrix([1, 2])), box), 2, 3) == [1, 4]
+    assert residuals(og.System([sp.Matrix([x, y]), x + y], box), 2, 3) == [2, 3, 5]
+    assert sorted(residuals(og.System((x > 1) & (y <= 1), box), 2, 3)) == [1, 2]
+    a = sp.IndexedBase("a")
+    assert og.Function(a[0] * a[1]).enclose({"a[0]": 2, "a[1]": (3, math.inf)}) == og.Interval(6, math.inf)
 
 
 def test_the_worked_example():
@@ -74,15 +163,22 @@ def test_depth_and_sharing():
 @pytest.mark.parametrize(
     ("expr", "message"),
     [
-        (sp.gamma(x) + 1, "gamma"),
+        (sp.zeta(x) + 1, "zeta"),
+        (sp.Function("gamma")(x), "gamma is not supported"),
+        (sp.Poly(x**2 + 3, x, modulus=5), "not a real polynomial"),
+        (sp.Poly(x * y, x, domain=sp.GF(3)[y]), "not a real polynomial"),
+        (sp.Abs(sp.erf(sp.sqrt(x)), evaluate=False), "erf is not supported under Abs"),
+        (sp.Symbol("y", imaginary=True) + x, "real and imaginary parts"),
+        (sp.IndexedBase("a")[x], "integers as indices"),
+        (sp.Sum(x**y, (y, 0, 3)), "doit"),
         (sp.Function("sin")(x), "sin is not supported"),
         (sp.Derivative(x**2, x), "Derivative"),
-        (sp.I * x, "I is not"),
+        (sp.I * x, "I is not.*real and imaginary parts"),
         (x + sp.oo, "oo is not"),
         (sp.Ne(x, 1), "Ne"),
-        (sp.And(x > 0, y > 0), "And"),
+        (sp.Or(x > 0, y > 0), "Or"),
         (sp.Eq(x, x), "already decided"),
-        (sp.Piecewise((1, x > 0)), "Piecewise"),
+        (sp.Piecewise((1, x), (2, True)), "no condition"),
         (x + sp.Symbol("x", positive=True), "both named 'x'"),
         (sp.Symbol("A", commutative=False) * x + sp.MatrixSymbol("M", 1, 1)[0, 0], "MatrixElement"),
     ],
