@@ -9,6 +9,7 @@ from ogcore.machine._memory cimport allocate
 
 from functools import cache
 
+from ogcore.contractors._acid import ACID
 from ogcore.contractors._hc4 import HC4
 from ogcore.contractors._newton import Newton
 from ogcore.contractors.sparse._monotone import MonotoneIteration
@@ -24,21 +25,21 @@ cdef double ENOUGH = 0.1  # of the widths, on average
 cdef struct Record:
     PyObject* general  # NULL until this thread needs it
     char* scratch      # its own
-    int failures       # calls in a row in which the global steps gained little
+    int failures       # calls in a row in which the cheap steps gained little
     int rest           # calls for which they are still left out
 
 
 cdef class Staged(Contractor):
-    """The steps that act on all the unknowns at once go first. They often settle a whole domain, so the contractor that
-    `make_general` returns, which is costly to build, is only made when they have not.
+    """The steps that act on all the unknowns at once go first. They often settle a whole domain, alone or after plain
+    shaving. So the contractor that `make_general` returns, which is costly to build, is only made when they have not.
 
     One split does little among so many unknowns, so everything is repeated for as long as it pays.
     """
 
     cdef object make_general
     cdef list keep
-    cdef Contractor propagator, newton, monotone
-    cdef size_t record_at, before_at, propagator_at, newton_at, monotone_at
+    cdef Contractor propagator, newton, monotone, shaver
+    cdef size_t record_at, before_at, propagator_at, newton_at, monotone_at, shaver_at
 
     def __init__(self, system, make_general):
         self.prepare(system, {"make_general": make_general})
@@ -46,11 +47,13 @@ cdef class Staged(Contractor):
         self.propagator = HC4(self.problem, ratio=0.1)
         self.newton = Newton(self.problem, hansen=False)
         self.monotone = MonotoneIteration(self.problem)
+        self.shaver = ACID(self.propagator, slices=6)
         self.record_at = self.reserve(1, sizeof(Record))
         self.before_at = self.reserve(self.problem.variables, sizeof(ival))
         self.propagator_at = self.reserve(self.propagator.scratch_size, 1)
         self.newton_at = self.reserve(self.newton.scratch_size, 1)
         self.monotone_at = self.reserve(self.monotone.scratch_size, 1)
+        self.shaver_at = self.reserve(self.shaver.scratch_size, 1)
 
     cdef bint prepare_general(self, Record* record, Context* context) noexcept with gil:
         cdef Contractor general
@@ -66,6 +69,21 @@ cdef class Staged(Contractor):
         context.next_look = context.work
         return record.general != NULL
 
+    cdef bint run_cheap_steps(self, ival* box, const ival* before, char* scratch, Context* context) noexcept nogil:
+        """Each only if those before it have gained too little."""
+        cdef int n = self.problem.variables
+        if not self.propagator.run(box, ANY_VARIABLE, scratch + self.propagator_at, context):
+            return False
+        if not self.newton.run(box, ANY_VARIABLE, scratch + self.newton_at, context):
+            return False
+        if mean_gain(before, box, n) < ENOUGH and not self.monotone.run(
+            box, ANY_VARIABLE, scratch + self.monotone_at, context
+        ):
+            return False
+        return mean_gain(before, box, n) >= ENOUGH or self.shaver.run(
+            box, ANY_VARIABLE, scratch + self.shaver_at, context
+        )
+
     cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
         cdef Record* record = <Record*>(scratch + self.record_at)
         cdef ival* before = <ival*>(scratch + self.before_at)
@@ -79,14 +97,7 @@ cdef class Staged(Contractor):
             copy_box(before, box, n)
             context.work += n
             if not resting:
-                if not (
-                    self.propagator.run(box, ANY_VARIABLE, scratch + self.propagator_at, context)
-                    and self.newton.run(box, ANY_VARIABLE, scratch + self.newton_at, context)
-                    and (
-                        context.nearly_linear
-                        or self.monotone.run(box, ANY_VARIABLE, scratch + self.monotone_at, context)
-                    )
-                ):
+                if not self.run_cheap_steps(box, before, scratch, context):
                     record.rest = record.failures = 0
                     return False
                 if mean_gain(before, box, n) >= ENOUGH:
