@@ -24,6 +24,7 @@ from ogcore.machine._publishing import publish as _publish
 from ogcore.model._differentiation import diff
 from ogcore.model._function import Function
 from ogcore.model._system import System, read
+from ogcore.model._vector_function import VectorFunction
 from ogcore.search import ExecutorError, Result, solve
 from ogcore.search.roots import roots
 from ogcore.values._array import IntervalArray
@@ -50,6 +51,7 @@ __all__ = [
     "Result",
     "System",
     "ThreeBCID",
+    "VectorFunction",
     "diff",
     "get_include",
     "occurrence_grouping",

@@ -271,7 +271,15 @@ cdef inline ival at_corners(
         first = end
     for i in range(first, code.leaves + 1 + code.varying):
         highest[i] = lowest[i]
-    return pair_min(between_corners(code, lowest, highest), plain)
+    cdef ival result = pair_min(between_corners(code, lowest, highest), plain)
+    if not (code.branches and work.doubtful):
+        return result
+
+    # Where all are doubted, the corners repeat the natural sweep, but for the branches that find_doubts has filled.
+    cdef real least = splat(1.0)
+    for i in range(code.repeated):
+        least = smaller(work.doubts[i], least)
+    return choose(gt(least, splat(0.0)), plain, result)
 
 
 cdef ival sharpened(const Code* code, const ival* box, Work* work, ival plain, bint fractional) noexcept nogil:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ogcore.enclosure._method_codes import METHOD_CODES
+from ogcore.enclosure._plan import Plan
 from ogcore.machine._instruction_sets import BATCH_KERNELS, usable_lanes
 from ogcore.machine._threads import worker_count
-from ogcore.tape._tape import Tape
 from ogcore.values._boxes import Bounds, as_boxes
 
 VECTOR_METHODS = frozenset(METHOD_CODES[name] for name in ("natural", "monotonic", "og"))
@@ -20,28 +20,30 @@ VECTOR_METHODS = frozenset(METHOD_CODES[name] for name in ("natural", "monotonic
 # Python sees Ctrl-C between chunks, so a chunk is some milliseconds of work. That also bounds converted copies.
 SLOTS_PER_CHUNK = 1 << 20
 MOST_THREADS = 256
-WORTH_A_TAPE = 1000  # boxes; compiling costs about as much as enclosing this many
 
 
 @cache
-def kernel(lanes: int) -> Callable[[Tape, int, Bounds, Bounds], bool]:
+def kernel(lanes: int) -> Callable[[Plan, Bounds, Bounds], int]:
     module = importlib.import_module(BATCH_KERNELS[lanes])
-    function: Callable[[Tape, int, Bounds, Bounds], bool] = module.enclose_rows
+    function: Callable[[Plan, Bounds, Bounds], int] = module.enclose_rows
     return function
 
 
-def enclose_many(tape: Tape, variables: Sequence[str], boxes: Any, method: int, workers: int, out: Any) -> Bounds:
+def enclose_many(
+    plan: Plan | None, variables: Sequence[str], boxes: Any, workers: int, out: Any, shape: tuple[int, ...]
+) -> Bounds:
+    """`shape` is that of the result for one box. A function without outputs has no plan."""
     threads = worker_count(workers)
-    if not isinstance(boxes, np.ndarray) or boxes.shape[1:] != (len(variables), 2):
+    if plan is None or not isinstance(boxes, np.ndarray) or boxes.shape[1:] != (len(variables), 2):
         boxes = as_boxes(boxes, variables)
-    results = _checked_output(out, boxes)
+    results = _checked_output(out, boxes, (len(boxes), *shape))
+    if plan is None:
+        return results
     ready = type(boxes) is np.ndarray and _is_plain(boxes)
-    if method == METHOD_CODES["natural"] and len(boxes) >= WORTH_A_TAPE:
-        tape = tape.for_natural()
-    lanes = usable_lanes() if method in VECTOR_METHODS else 1
+    lanes = usable_lanes() if plan.method in VECTOR_METHODS else 1
 
     # Other methods make sweeps in proportion to the number of variables, or to its square.
-    cost = len(tape) * (1 if method in VECTOR_METHODS else 1 + len(variables)) + len(variables)
+    cost = plan.slots * (1 if plan.method in VECTOR_METHODS else 1 + len(variables)) + len(variables)
     size = max(lanes, SLOTS_PER_CHUNK // cost)
     if threads > 1:
         size = max(lanes, size // 16, min(size, len(boxes) // (4 * threads)))
@@ -51,7 +53,7 @@ def enclose_many(tape: Tape, variables: Sequence[str], boxes: Any, method: int, 
         if not ready:
             chunk = as_boxes(chunk, variables, start)
         plain = target if _is_plain(target) else np.empty(target.shape)
-        if not kernel(lanes if len(chunk) >= lanes else 1)(tape, method, chunk, plain):
+        if kernel(lanes if len(chunk) >= lanes else 1)(plan, chunk, plain) < 0:
             as_boxes(chunk, variables, start)  # raises, with the row and the cause
             raise ValueError("the boxes changed during the call")
         if plain is not target:
@@ -100,13 +102,13 @@ def _is_plain(array: Bounds) -> bool:
     return array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned
 
 
-def _checked_output(out: Any, boxes: Bounds) -> Bounds:
+def _checked_output(out: Any, boxes: Bounds, shape: tuple[int, ...]) -> Bounds:
     if out is None:
-        return np.empty((len(boxes), 2))
+        return np.empty(shape)
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
-    if out.dtype != np.float64 or out.shape != (len(boxes), 2):
-        raise ValueError(f"out must be float64 with shape ({len(boxes)}, 2), not {out.dtype} with shape {out.shape}")
+    if out.dtype != np.float64 or out.shape != shape:
+        raise ValueError(f"out must be float64 with shape {shape}, not {out.dtype} with shape {out.shape}")
     if not out.flags.writeable:
         raise ValueError("out is read-only")
     if np.may_share_memory(out, boxes):

@@ -24,7 +24,7 @@ cdef size_t scratch_size(const Code* code, int method) noexcept nogil:
 ctypedef ival (*Kernel)(const Code* code, int method, const ival* box, ival* scratch) noexcept nogil
 
 cdef Kernel with_avx2 = NULL  # for natural, monotonic and og: the same bits, a tenth sooner
-if usable_lanes() >= 4:
+if usable_lanes(strict=False) >= 4:
     from ogcore.enclosure._single_avx2 import ADDRESS
     with_avx2 = <Kernel><size_t>ADDRESS
 

@@ -1,4 +1,6 @@
-from ogcore.tape._tape import Tape
+from ogcore.enclosure._plan import Plan
 from ogcore.values._boxes import Bounds
 
-def enclose_rows(tape: Tape, method: int, boxes: Bounds, results: Bounds) -> bool: ...
+CALLEES: tuple[int, int]
+
+def enclose_rows(plan: Plan, boxes: Bounds, results: Bounds) -> int: ...

@@ -1,1 +1,2 @@
 ADDRESS: int
+CALLEES: tuple[int, int]

@@ -6,6 +6,7 @@ from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from ogcore._og cimport place_grouped
 from ogcore.enclosure._method_codes cimport HORNER, NATURAL, OG
 from ogcore.enclosure._methods cimport enclose, scratch_size
+from ogcore.enclosure._plan cimport Plan, Routine
 from ogcore.machine._lanes cimport aligned, ival, neg_lower, pair, pin, upper
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.tape._sweeps cimport forward, natural
@@ -14,17 +15,23 @@ from ogcore.tape._work cimport Work, lay_out, weights_of, work_size
 from ogcore.values._box_input cimport read_box
 from ogcore.values._interval_type cimport wrap
 
+from operator import length_hint
+
 from ogcore import _stored
 from ogcore.enclosure import _batch, _explain, _method_codes
 from ogcore.enclosure._grouping import Derivatives
+from ogcore.enclosure._plan import plan_of_one
 from ogcore.enclosure._range import find_range
+from ogcore.enclosure.native import _compiling
 from ogcore.expression._horner import horner_form
+from ogcore.model._calling import call
 from ogcore.model._given_weights import checked_weights
 from ogcore.model._sources import resolve
 from ogcore.values._boxes import as_box
 
 cdef enum:
     STACK_SLOTS = 1024  # scratch up to this many intervals lives on the stack
+    WORTH_A_TAPE = 1000  # boxes; a merged tape costs about as much to make as enclosing this many
 
 cdef str DEFAULT_METHOD = "og"
 cdef dict METHOD_CODES = _method_codes.METHOD_CODES
@@ -97,6 +104,19 @@ cdef class Function:
                 self.horner_tape = tape
         return self.horner_tape
 
+    @cython.final
+    cdef ival enclosure(self, const Code* code, int method, ival* box) noexcept nogil:
+        """The scratch follows the box. The rounding mode must be upward."""
+        cdef ival result
+        if method <= OG and self.routines[method] != NULL:
+            if (<Routine>self.routines[method])(box, &result, box + code.variables):
+                return result
+        return enclose(code, method, box, box + code.variables)
+
+    def __call__(self, /, *values, method="og", **named):
+        """f on Intervals, numbers or arrays of them, in the order of `variables` or by name; on Exprs it composes."""
+        return call(self, values, named, method)
+
     def enclose(self, box, method="og"):
         """An Interval that contains f(x) for every x in the box at which f is defined. METHODS lists the methods."""
         cdef int chosen = code_of(method)
@@ -108,7 +128,7 @@ cdef class Function:
         if size <= sizeof(stack):
             read_box(box, self.variables, stack)
             enter_quick(&saved)
-            result = pin(enclose(code, chosen, stack, stack + code.variables))
+            result = pin(self.enclosure(code, chosen, stack))
             leave_quick(&saved)
             return wrap(result)
 
@@ -119,7 +139,7 @@ cdef class Function:
             read_box(box, self.variables, aligned(memory))
             with nogil:
                 enter_quick(&saved)
-                result = pin(enclose(code, chosen, aligned(memory), aligned(memory) + code.variables))
+                result = pin(self.enclosure(code, chosen, aligned(memory)))
                 leave_quick(&saved)
         finally:
             PyMem_Free(memory)
@@ -131,9 +151,37 @@ cdef class Function:
         It runs on `workers` threads (-1 for every CPU) without the GIL, and writes into `out` if that is given.
         """
         cdef int chosen = code_of(method)
-        return _batch.enclose_many(
-            self.tape_for(chosen), self.variables, boxes, NATURAL if chosen == HORNER else chosen, workers, out
-        )
+        cdef Tape tape = self.tape_for(chosen)
+        if self.native is None or (plan := self.native.get(method)) is None:
+            chosen = NATURAL if chosen == HORNER else chosen
+            if chosen == NATURAL and length_hint(boxes) >= WORTH_A_TAPE:
+                tape = tape.for_natural()
+            plan = plan_of_one(chosen, tape)
+        return _batch.enclose_many(plan, self.variables, boxes, workers, out, (2,))
+
+    def compile(self, methods=("og",)):
+        """A Function with the same results to the bit, which runs these methods as native code.
+
+        It needs llvmlite. Methods other than natural, monotonic and og keep the interpreter, as do very large formulas.
+        """
+        cdef Function function = Function.__new__(Function)
+        cdef Plan plan
+        function.tape, function.expression, function.variables = self.compiled(), self.expr, self.variables
+        function.native = self._native
+        for name in _compiling.chosen_methods(methods):
+            if name not in function.native:
+                tape = self.tape.for_natural() if name == "natural" else self.tape
+                plan = _compiling.compiled(plan_of_one(code_of(name), tape))
+                if plan.lanes:
+                    function.native[name] = plan
+        for plan in function.native.values():
+            function.routines[plan.task.method] = <void*>plan.single
+        return function
+
+    @property
+    def _native(self):
+        """The Plan of each compiled method."""
+        return dict(self.native or {})
 
     def enclose_grouped(self, box, weights):
         """The enclosure by a grouping of the caller's: `weights` maps names to one (a, b, c) for each occurrence.

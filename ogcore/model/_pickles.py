@@ -3,7 +3,7 @@
 import hashlib
 import math
 import operator
-from typing import Any
+from typing import Any, TypeVar
 
 from ogcore import _stored
 from ogcore.expression._expr import Constraint
@@ -12,7 +12,10 @@ from ogcore.model._function import Function
 from ogcore.model._parameters import Template
 from ogcore.model._sources import check_declared, name_of, names_of
 from ogcore.model._system import System, assemble
+from ogcore.model._vector_function import VectorFunction
 from ogcore.values._pickles import decode_bounds, encode_bounds
+
+Compilable = TypeVar("Compilable", Function, VectorFunction)
 
 
 def encode_system(system: System) -> dict[str, Any]:
@@ -70,12 +73,28 @@ def decode_with_parameters(data: Any) -> System:
 
 
 def decode_function(data: Any) -> Function:
-    return Function(decode_expr(data), data["variables"])
+    return _compiled_again(Function(decode_expr(data), data["variables"]), data)
 
 
-def encode_function(function: Function) -> dict[str, Any]:
-    return {"variables": list(function.variables), **encode_expressions([function.expr])}
+def decode_vector_function(data: Any) -> VectorFunction:
+    return _compiled_again(VectorFunction(decode_expressions(data), data["variables"]), data)
+
+
+def encode_function(function: Function | VectorFunction) -> dict[str, Any]:
+    """Of native code, only the names of its methods are stored."""
+    roots = [function.expr] if isinstance(function, Function) else function.exprs
+    native = {"compiled": sorted(function._native)} if function._native else {}
+    return {"variables": list(function.variables), **encode_expressions(roots), **native}
+
+
+def _compiled_again(function: Compilable, data: Any) -> Compilable:
+    """Where native code is not to be had, the interpreter gives the same results."""
+    try:
+        return function.compile(data["compiled"]) if "compiled" in data else function
+    except ImportError:
+        return function
 
 
 _stored.register("system", encode_with_parameters, decode_with_parameters)
 _stored.register("function", encode_function, decode_function)
+_stored.register("vector_function", encode_function, decode_vector_function)

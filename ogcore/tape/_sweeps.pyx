@@ -2,6 +2,15 @@
 #
 # Each array has code.slots entries and belongs to the caller. The rounding mode must be upward.
 
+cdef extern from * nogil:
+    """
+    #ifndef og_surely
+    #define og_surely(m) 0
+    #endif
+    """
+    # While native code is recorded: whether the mask is known to hold on every box. Elsewhere it is the constant 0.
+    bint surely "og_surely"(mask m) noexcept
+
 ctypedef ival* Slots
 
 ctypedef fused Others:  # a second array to sweep, or none: the choice is made when compiling
@@ -15,8 +24,30 @@ cdef inline ival left_factor(const Instruction* step, const ival* values) noexce
     return term_value(&step.term, values)
 
 
-cdef inline bint is_same(ival x, ival y) noexcept nogil:
-    return all_lanes(is_subset(x, y) & is_subset(y, x))
+cdef inline bint has_known_sign(ival x, ival y) noexcept nogil:
+    """Whether both are surely bounded, and one of them surely on one side of 0."""
+    return surely(is_bounded(x) & is_bounded(y)) and (
+        surely(is_nonnegative(x) | is_nonpositive(x)) or surely(is_nonnegative(y) | is_nonpositive(y))
+    )
+
+
+cdef inline ival product(ival x, ival y) noexcept nogil:
+    """`mul`. Every way to the tightest product gives the same bits, so native code takes a short one where it can."""
+    if not has_known_sign(x, y):
+        return mul(x, y)
+    if not surely(is_nonnegative(y) | is_nonpositive(y)):
+        x, y = y, x
+    if not surely(is_nonnegative(y)):
+        x, y = neg(x), neg(y)
+    if surely(is_nonnegative(x)):
+        return pair_mul(x, pair(lower(y), upper(y)))
+    return mul_positive(x, lower(y), upper(y))  # 0 is a safe factor, as x is bounded
+
+
+cdef inline ival halves_of_products(ival x, ival y, ival other_x, ival other_y) noexcept nogil:
+    if has_known_sign(x, y) and has_known_sign(other_x, other_y):
+        return pair(neg_lower(product(x, y)), upper(product(other_x, other_y)))
+    return mul_halves(x, y, other_x, other_y)
 
 
 cdef void other_operation(const Instruction* step, ival* values, ival* result) noexcept nogil:
@@ -49,9 +80,9 @@ cdef inline void sweep(const Code* code, ival* values, Others others, int start,
     cdef int i
     while step < end:
         if step.op == OP_MUL:
-            total = mul(left_factor(step, values), values[step.y])
+            total = product(left_factor(step, values), values[step.y])
             if Others is not bint:
-                other_total = mul(left_factor(step, others), others[step.y])
+                other_total = product(left_factor(step, others), others[step.y])
         elif step.op == OP_SQUARE:
             total = sqr(values[step.x])
             if Others is not bint:
@@ -89,14 +120,6 @@ cdef ival forward(const Code* code, ival* values, int start) noexcept nogil:
     """Evaluate the instructions from `start` on, from the leaves as they stand, and return the root."""
     sweep[bint](code, values, False, start, code.length)
     return values[code.root]
-
-
-cdef inline void place_leaves(const Code* code, const ival* box, ival* values) noexcept nogil:
-    cdef const int* leaf_variable = code.leaf_variable
-    cdef int i, leaves = code.leaves
-    for i in range(leaves):
-        values[i] = box[leaf_variable[i]]
-    values[leaves] = one()
 
 
 cdef ival natural(const Code* code, const ival* box, ival* values) noexcept nogil:
@@ -139,7 +162,7 @@ cdef ival between_corners(const Code* code, ival* lowest, ival* highest) noexcep
             low, high = high, low
         total = zero()
         if step.op == OP_MUL:
-            total = mul_halves(left_factor(step, low), low[step.y], left_factor(step, high), high[step.y])
+            total = halves_of_products(left_factor(step, low), low[step.y], left_factor(step, high), high[step.y])
         elif step.unscaled:
             for i in range(step.x, step.y):
                 total = add(total, outer_term(&terms[i], low, high))
@@ -314,32 +337,32 @@ cdef void reverse(const Code* code, const ival* values, ival* slopes, int start)
         step = &code.instructions[i]
         slope = slopes[first + i]
         if step.op == OP_MUL:
-            x, y = mul(slope, left_factor(step, values)), mul(slope, values[step.y])
+            x, y = product(slope, left_factor(step, values)), product(slope, values[step.y])
             pass_back_term(slopes, &step.term, y, step.unscaled, shared)
             pass_back(slopes, step.y, x, shared)
         elif step.op == OP_SUM:
             for j in range(step.x, step.y):
                 pass_back_term(slopes, &terms[j], slope, step.unscaled, shared)
         elif step.op == OP_SQUARE:
-            pass_back(slopes, step.x, mul(slope, add(values[step.x], values[step.x])), shared)
+            pass_back(slopes, step.x, product(slope, add(values[step.x], values[step.x])), shared)
         elif step.op == OP_SMALL_POWER:
             if step.n > 1:
-                slope = mul(slope, pair_mul(small_power(values[step.x], step.n - 1), both(splat(step.n))))
+                slope = product(slope, pair_mul(small_power(values[step.x], step.n - 1), both(splat(step.n))))
             pass_back(slopes, step.x, slope, shared)
         elif step.op == OP_CHI:
             z = values[step.n]
             x = choose(is_nonpositive(z), one(), choose(is_positive(z), zero(), constant(0.0, 1.0)))
-            pass_back(slopes, step.x, mul(slope, x), shared)
-            pass_back(slopes, step.y, mul(slope, sub(one(), x)), shared)
-            pass_back(slopes, step.n, mul(slope, choose(is_point(x), zero(), entire())), shared)
+            pass_back(slopes, step.x, product(slope, x), shared)
+            pass_back(slopes, step.y, product(slope, sub(one(), x)), shared)
+            pass_back(slopes, step.n, product(slope, choose(is_point(x), zero(), entire())), shared)
         elif step.partner:
             z = or_entire(values[step.partner])
-            pass_back(slopes, step.x, mul(slope, z if step.op == OP_SIN else neg(z)), shared)
+            pass_back(slopes, step.x, product(slope, z if step.op == OP_SIN else neg(z)), shared)
         elif step.op != OP_CONSTANT:
             x, y, z = values[step.x], values[step.y], values[first + i]
-            pass_back(slopes, step.x, mul(slope, or_entire(first_slope(step.op, x, y, z))), shared)
+            pass_back(slopes, step.x, product(slope, or_entire(first_slope(step.op, x, y, z))), shared)
             if is_binary(step.op):
-                pass_back(slopes, step.y, mul(slope, or_entire(second_slope(step.op, x, y, z))), shared)
+                pass_back(slopes, step.y, product(slope, or_entire(second_slope(step.op, x, y, z))), shared)
 
 
 cdef void trusted_slopes(const Code* code, Work* work, int start) noexcept nogil:

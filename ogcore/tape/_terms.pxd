@@ -1,7 +1,19 @@
-# Reading and writing the slot of a Term.
+# Reading and writing slots: the leaves, and the slot of a Term.
 
 from ogcore._interval cimport *
-from ogcore.tape._tape cimport Term
+from ogcore.tape._tape cimport Code, Term
+
+
+cdef inline void place_leaves(const Code* code, const ival* box, ival* values) noexcept nogil:
+    cdef const int* leaf_variable = code.leaf_variable
+    cdef int i, leaves = code.leaves
+    for i in range(leaves):
+        values[i] = box[leaf_variable[i]]
+    values[leaves] = one()
+
+
+cdef inline bint is_same(ival x, ival y) noexcept nogil:
+    return all_lanes(is_subset(x, y) & is_subset(y, x))
 
 
 cdef inline ival signed_slot(const Term* term, const ival* slots) noexcept nogil:

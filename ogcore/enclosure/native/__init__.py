@@ -1,0 +1,1 @@
+"""Native code for a Plan: record what the kernels do on its tapes, and let LLVM compile that. See docs/native.md."""
