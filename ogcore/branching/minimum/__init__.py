@@ -1,0 +1,1 @@
+"""The compiled search for a global minimum. `_minimizer` is its loop, and says how the other modules serve it."""

@@ -1,0 +1,320 @@
+"""Branch and bound, the lowest bound first, in compiled code and without the GIL.
+
+The best proved value, less the tolerance, is the cutoff: one more constraint on the objective. For each box,
+
+    _ranges     propagates the constraints and the cutoff through the atoms of _lifting
+    _slopes     bounds the objective by grouping, and moves to a face or discards where it is monotone
+    _program    bounds it by a linear relaxation, and narrows the box with the dual solution
+    _scout      looks for a better point by _descent, which _witness must prove
+    _splitting  cuts what is left in two
+"""
+
+import numpy as np
+
+cimport cython
+from libc.string cimport memcpy
+
+from ogcore._interval cimport *
+from ogcore.branching.minimum._atoms cimport SUM
+from ogcore.branching.minimum._goal cimport Goal
+from ogcore.branching.minimum._program cimport Program
+from ogcore.branching.minimum._queue cimport Note, Queue
+from ogcore.branching.minimum._ranges cimport Ranges
+from ogcore.branching.minimum._scout cimport Scout
+from ogcore.branching.minimum._slopes cimport DOMINATED, NOTHING, Finding, Slopes
+from ogcore.branching.minimum._splitting cimport Split, Splitter
+from ogcore.contractors._context cimport Context, open_context, out_of_time
+from ogcore.contractors._sides cimport gain
+from ogcore.machine._clock cimport seconds as clock
+from ogcore.machine._memory cimport allocate
+from ogcore.machine._rounding cimport Mode, enter_upward, leave
+from ogcore.tape._sweeps cimport natural
+
+from ogcore.branching.minimum._findings import Findings, Waiting
+
+MOST_CELLS = 4_000_000  # of the tableau; a larger problem goes without the relaxation
+
+cdef int MOST_ROUNDS = 8     # of relaxing and narrowing, for one box
+cdef int MOST_STUCK = 200    # boxes, after which a run returns
+cdef double LARGEST = 1.7976931348623157e308
+
+cdef double P[16]
+def tune(int i, double v):
+    P[i] = v
+P[0] = 0.3; P[1] = 0.2; P[2] = 16; P[3] = 0.1; P[4] = 4
+
+
+cdef struct Habit:
+    # A step that gains nothing is skipped for ever more boxes.
+    double failures
+    int waiting
+
+
+cdef inline bint is_due(Habit* habit) noexcept nogil:
+    habit.waiting -= habit.waiting >= 0
+    return habit.waiting < 0
+
+
+cdef inline void judge(Habit* habit, bint paid, double patience, double longest_pause) noexcept nogil:
+    habit.failures = 0.5 * habit.failures if paid else smaller(habit.failures + 1.0, patience + longest_pause)
+    habit.waiting = 0 if paid else <int>(habit.failures - patience)
+
+
+@cython.final
+cdef class Minimizer:
+    """One thread's share of a search. What it learns carries over from one `run` to the next."""
+
+    cdef Goal goal
+    cdef double rtol, atol
+    cdef Ranges ranges
+    cdef Program program  # None for a large problem
+    cdef Slopes slopes
+    cdef Scout scout
+    cdef Splitter splitter
+    cdef Queue queue
+    cdef list keep
+    cdef ival* box
+    cdef ival* before
+    cdef double* hint     # [atoms] at the best point that this thread has found
+    cdef bint hinted
+    cdef double value, cutoff, least
+    cdef Habit monotony, grouping, narrowing, relaxing
+    cdef long long work, nodes, dives
+    cdef int stuck
+    cdef double stuck_at
+    cdef int stopped
+    cdef bint running
+
+    def __cinit__(self, Goal goal not None, double rtol, double atol):
+        cdef size_t rows = 0, columns = 0
+        cdef int i
+        cdef Mode saved
+        self.goal, self.rtol, self.atol, self.keep = goal, rtol, atol, []
+        self.ranges, self.slopes, self.scout = Ranges(goal.graph), Slopes(goal), Scout(goal)
+        self.splitter = Splitter(goal.graph)
+        for i in range(goal.graph.count):
+            rows += goal.graph.atoms[i].relaxed
+            columns += goal.graph.atoms[i].relaxed and goal.graph.atoms[i].kind != SUM
+        if rows * columns <= MOST_CELLS:
+            self.program = Program(self.ranges)
+        self.box = <ival*>allocate(self.keep, 2 * goal.variables, sizeof(ival))
+        self.before = self.box + goal.variables
+        self.hint = <double*>allocate(self.keep, goal.graph.count, sizeof(double))
+        self.value = self.cutoff = self.least = INFINITY
+        enter_upward(&saved)
+        if self.ranges.start(goal.domain, INFINITY):
+            self.least = lower(self.ranges.of[goal.graph.objective])
+            self.splitter.set_domain(self.ranges.of)
+        leave(&saved)
+
+    def copy(self):
+        """A Minimizer for another thread, which has learned nothing yet."""
+        return Minimizer(self.goal, self.rtol, self.atol)
+
+    def stop(self):
+        """Make this run and all later ones return at once. Any thread may call it."""
+        self.stopped = True
+
+    def stats(self):
+        return dict(atoms=self.goal.graph.count, work=self.work, local=self.scout.spent, searches=self.scout.searches)
+
+    cdef double tolerance(self, double value) noexcept nogil:
+        """A little less than the width that is allowed to an interval that ends at this value."""
+        return 0.99 * larger(self.atol, self.rtol / (1.0 + self.rtol) * real_abs(value))
+
+    cdef void lower_cutoff(self, double value) noexcept nogil:
+        if value < self.value:
+            self.value, self.cutoff = value, larger(value - self.tolerance(value), -LARGEST)
+
+    cdef bint explore(self, const double* vertex, bint urgent, Context* context) noexcept nogil:
+        """Look for a better point, and bring the ranges in line with it."""
+        cdef int i, objective = self.goal.graph.objective
+        cdef double size = self.value if self.value < INFINITY else mignitude(self.ranges.of[objective])
+        self.scout.visit(self.ranges.of, vertex, self.cutoff, self.tolerance(size), urgent, context)
+        if not self.scout.witness.value < self.value:
+            return True
+        self.lower_cutoff(self.scout.witness.value)
+        self.hinted = self.scout.ranges.start(self.scout.witness.best, INFINITY)
+        for i in range(self.goal.graph.count):
+            self.hint[i] = midpoint(self.scout.ranges.of[i])
+        return self.ranges.narrow(objective, pair(INFINITY, self.cutoff)) and self.ranges.propagate()
+
+    cdef bint use_slopes(self) noexcept nogil:
+        """Like the next, false if the box is done with."""
+        cdef int objective = self.goal.graph.objective
+        cdef Finding finding
+        cdef double bound
+        cdef ival known
+        if self.slopes.useful and is_due(&self.monotony):
+            memcpy(self.box, self.ranges.of, self.goal.variables * sizeof(ival))
+            finding = self.slopes.examine(self.box)
+            judge(&self.monotony, finding != NOTHING, 16.0, 16.0)
+            # Afresh, since the ranges of the atoms are of no use on the face.
+            if finding == DOMINATED or (finding != NOTHING and not self.ranges.start(self.box, self.cutoff)):
+                return False
+        if is_due(&self.grouping):
+            bound, known = self.slopes.lower_bound(self.ranges.of), self.ranges.of[objective]
+            judge(&self.grouping, bound > upper(known) or self.program is None or not is_bounded(known), 2.0, 32.0)
+            return bound < INFINITY and self.ranges.narrow(objective, pair(-bound, INFINITY))
+        return True
+
+    cdef double progress(self) noexcept nogil:
+        """The largest share of a width that has gone since `before`, among the variables of nonlinear terms."""
+        cdef double best = 0.0, total = 0.0
+        cdef int i, count = 0
+        for i in range(self.goal.variables):
+            if self.goal.graph.nonlinear[i] and not is_point(self.before[i]):
+                best = larger(gain(self.before[i], self.ranges.of[i]), best)
+                total += gain(self.before[i], self.ranges.of[i])
+                count += 1
+        return (1 - P[5]) * best + P[5] * total / max(count, 1)
+
+    cdef bint relax(self, Context* context) noexcept nogil:
+        cdef int rounds
+        cdef bint possible, narrows = is_due(&self.narrowing)
+        cdef double gained
+        for rounds in range(MOST_ROUNDS):
+            memcpy(self.before, self.ranges.of, self.goal.variables * sizeof(ival))
+            if not self.program.bound_objective(self.hint if self.hinted else NULL, self.tolerance(self.cutoff), context):
+                return False
+            if not self.explore(self.program.vertex, False, context):
+                return False
+            if narrows and self.program.solved:
+                gained = self.progress()
+                possible = self.program.bound_variables(context) and self.ranges.propagate()
+                if rounds == 0:
+                    judge(&self.narrowing, not possible or self.progress() > gained + P[1], P[4], P[2])
+            else:
+                possible = self.ranges.propagate()
+            if not possible:
+                return False
+            if self.progress() < P[0] or out_of_time(context):
+                break
+        return True
+
+    cdef bint is_blurred(self, const ival* box) noexcept nogil:
+        """Whether the objective is as wide at one point as on the box, so that splitting is of no use. A guess."""
+        cdef ival* values = self.scout.descent.values
+        cdef int i
+        for i in range(self.goal.variables):
+            self.before[i] = point(midpoint(box[i]))
+        cdef ival z = natural(self.goal.objective, self.before, values)
+        cdef double bound = lower(self.ranges.of[self.goal.graph.objective])
+        return is_bounded(z) and self.value - bound <= 1.01 * width(z) and lower(z) - bound <= 0.01 * width(z)
+
+    cdef bint visit(self, Note* note, Split* split, Context* context) noexcept nogil:
+        """Narrow self.box and raise its bound. Returns whether it is to be split."""
+        cdef int objective = self.goal.graph.objective
+        cdef double inherited = note.bound
+        cdef bint relaxed = self.program is not None
+        cdef bint possible = self.ranges.start(self.box, self.cutoff) and self.use_slopes()
+        if possible:
+            possible = self.relax(context) if relaxed else self.explore(NULL, False, context)
+        note.bound = larger(lower(self.ranges.of[objective]), inherited) if possible else self.cutoff
+        if note.fraction > 0.0:
+            self.splitter.learn(note.move, (note.bound - inherited) / note.fraction)
+        if not possible or note.bound >= self.cutoff:
+            return False
+        split[0] = self.splitter.choose(self.ranges.of, self.program, relaxed, note.depth)
+        if split.variable < 0 or (note.depth % 4 == 3 and self.is_blurred(self.ranges.of)):
+            if self.scout.witness.refutes(self.ranges.of) or not self.explore(NULL, True, context):
+                return False
+            self.stuck, self.stuck_at = self.stuck + 1, smaller(self.stuck_at, note.bound)
+            return False
+        memcpy(self.box, self.ranges.of, self.goal.variables * sizeof(ival))
+        return True
+
+    cdef bint may_dive(self) noexcept nogil:
+        """Whether to go on with a part of this box, and not with the best box. Feasible points are found deep down."""
+        if self.value == INFINITY:
+            return 2 * self.dives < self.nodes + 4 * self.goal.variables
+        return self.goal.has_integers and self.dives < P[3] * self.nodes
+
+    cdef bint search(self, double until, int room, Context* context) noexcept nogil:
+        """False if memory runs out."""
+        cdef Note note, part
+        cdef Split split
+        cdef ival side
+        cdef int turn, up, diving = 0
+        cdef long long next_look = 0
+        while diving or self.queue.heap.size:
+            if not diving:
+                note = self.queue.pop(self.box)
+            if note.bound >= self.cutoff:
+                diving = 0
+                continue
+            self.nodes += 1
+            self.dives += diving > 0
+            if not self.visit(&note, &split, context):
+                diving = 0
+            else:
+                diving = diving + 1 if (diving or self.may_dive()) and diving < 20 + 3 * self.goal.variables else 0
+                side = self.box[split.variable]
+                for turn in range(2):
+                    up = split.upper_first == turn
+                    self.box[split.variable] = bounds(split.above, upper(side)) if up else bounds(lower(side), split.below)
+                    part = Note(note.bound, split.fraction, 2 * split.variable + up, min(note.depth + 1, 1 << 30))
+                    if up and part.fraction > 0.0:
+                        part.fraction = 1.0 - part.fraction
+                    if not (turn and diving) and not self.queue.push(self.box, part):
+                        return False
+                note = part
+            self.count_work(context)
+            if self.stuck >= MOST_STUCK or self.queue.heap.size >= room or out_of_time(context):
+                break
+            if context.work >= next_look:
+                next_look = context.work + 10_000
+                if clock() >= until:
+                    break
+        return not diving or self.queue.push(self.box, note)
+
+    cdef void count_work(self, Context* context) noexcept nogil:
+        context.work += self.ranges.work + self.slopes.work + 100
+        self.ranges.work = self.slopes.work = 0
+        if self.program is not None:
+            context.work += self.program.tableau.work
+            self.program.tableau.work = 0
+
+    def run(self, waiting, double value, double seconds, double deadline=INFINITY, int room=1 << 30,
+            bint deepest_first=False):
+        """Search boxes for points below `value`, which is proved already, and return Findings.
+
+        It returns after the node during which `seconds` pass, or within the node at `deadline` seconds or on `stop`;
+        and once `room` boxes wait.
+        """
+        cdef Context context
+        cdef Mode saved
+        cdef bint enough_memory
+        cdef long long nodes = self.nodes
+        cdef int i
+        if self.running:
+            raise RuntimeError("a Minimizer serves one thread at a time")
+        self.running = True
+        try:
+            self.queue = Queue(self.goal.variables, deepest_first)
+            self.queue.put(*waiting)
+            open_context(&context)
+            context.stop, context.deadline, context.work = &self.stopped, clock() + deadline, self.work
+            self.stuck, self.stuck_at = 0, INFINITY
+            with nogil:
+                enter_upward(&saved)
+                self.lower_cutoff(value)
+                enough_memory = self.search(clock() + seconds, room, &context)
+                leave(&saved)
+            self.work = context.work
+            if not enough_memory:
+                raise MemoryError()
+            return self.findings(value, self.nodes - nodes)
+        finally:
+            self.running, self.queue = False, None
+
+    cdef object findings(self, double given, long long nodes):
+        cdef const ival* best = self.scout.witness.best
+        cdef double cutoff = self.cutoff
+        box = None
+        if self.scout.witness.value < given:
+            box = np.array([(lower(best[i]) + 0.0, upper(best[i]) + 0.0) for i in range(self.goal.variables)])
+        if self.goal.graph.atoms[self.goal.graph.objective].integral:
+            cutoff = -real_floor(-cutoff)
+        waiting = Waiting(*self.queue.contents(self.cutoff))
+        return Findings(waiting, self.scout.witness.value, box, cutoff, self.least, self.stuck, self.stuck_at, nodes)

@@ -1,0 +1,255 @@
+"""The linear relaxation of a box: a lower bound of the objective, and narrower ranges.
+
+The simplex method only proposes a weight m_k for each cut k. At a feasible point the sum of each cut lies in its
+`allowed`, so  sum of m_k * (sum of cut k)  lies in  total = sum of m_k * allowed_k.  With its sums multiplied out, the
+left side is  sum of w_j * atom_j.  Solving that one equation for any atom, in interval arithmetic, is rigorous whatever
+the weights are (Neumaier and Shcherbina, 2004). For the objective it gives the dual bound, and for the others what is
+known as reduced-cost tightening.
+"""
+
+cimport cython
+from libc.string cimport memcpy, memset
+
+from ogcore.branching.minimum._atoms cimport *
+from ogcore.branching.minimum._cuts cimport MOST_CUTS_OF_ATOM, Cut, bend, envelope, tangent
+from ogcore.branching.minimum._tableau cimport IMPOSSIBLE, SOLVED, Slot, Status
+from ogcore.contractors._context cimport out_of_time
+from ogcore.machine._memory cimport allocate
+
+cdef int MOST_ROUNDS = 20       # of tangents
+cdef double WORTH_A_ROUND = 0.1  # of the gap that is left
+cdef double WORTH_A_BOUND = 0.02  # of a width
+
+
+@cython.final
+cdef class Program:
+    def __cinit__(self, Ranges ranges):
+        cdef int count = ranges.graph.count
+        self.graph, self.ranges, self.tableau, self.keep = ranges.graph, ranges, Tableau(ranges.graph), []
+        self.weights = <ival*>allocate(self.keep, 2 * count, sizeof(ival))
+        self.vertex = <double*>allocate(self.keep, 3 * count, sizeof(double))
+        self.errors = self.vertex + count
+        self.prices = self.errors + count
+        self.bends = <int*>allocate(self.keep, count, sizeof(int))
+        self.reached = <char*>allocate(self.keep, self.graph.variables, 2)
+
+    cdef bint bound_objective(self, const double* hint, double tolerance, Context* context) noexcept nogil:
+        """Narrow the ranges; false if nothing is left. `hint` gives the atoms at a good point, or is NULL."""
+        self.start(hint, 0.0)
+        if not self.solve(tolerance, context):
+            return False
+        if lower(self.ranges.of[self.graph.objective]) == -INFINITY:
+            self.start(hint, 1e-11)
+            if not self.solve(tolerance, context):
+                return False
+        self.measure()
+        return True
+
+    cdef void start(self, const double* hint, double lean) noexcept nogil:
+        cdef const Atom* atom
+        cdef const ival* ranges = self.ranges.of
+        cdef int i
+        self.tableau.start(ranges, lean)
+        for i in range(self.graph.variables, self.graph.count):
+            atom, self.bends[i] = &self.graph.atoms[i], 0
+            if not atom.relaxed or atom.kind == SUM:
+                continue
+            self.tableau.admit(envelope(atom, i, ranges, self.tableau.cuts + self.tableau.count))
+            self.tableau.work += 30
+            if (atom.kind == CURVE or atom.kind == ENTROPY) and not is_point(ranges[atom.x]):
+                self.bends[i] = bend(atom, ranges[atom.x])
+                self.tableau.work += 100
+                if self.bends[i] and hint != NULL and lower(ranges[atom.x]) < hint[atom.x] < upper(ranges[atom.x]):
+                    self.tableau.admit(tangent(
+                        atom, i, ranges[atom.x], hint[atom.x], self.bends[i], self.tableau.cuts + self.tableau.count
+                    ))
+
+    cdef bint solve(self, double tolerance, Context* context) noexcept nogil:
+        cdef int objective = self.graph.objective, _round
+        cdef double cutoff = upper(self.ranges.of[objective]), before = -INFINITY, now
+        cdef double enough = cutoff + 0.01 * tolerance
+        cdef Status status
+        for _round in range(MOST_ROUNDS):
+            status = self.tableau.restore_feasibility(enough)
+            if status != SOLVED or _round == 0:
+                self.tableau.refine()
+                status = self.tableau.restore_feasibility(enough)
+            self.solved, now = status == SOLVED, self.tableau.values[objective]
+            if status == IMPOSSIBLE and self.is_refuted():
+                return False
+            if not self.solved or out_of_time(context):
+                break
+            if _round and now - before <= WORTH_A_ROUND * (cutoff - now if cutoff < INFINITY else real_abs(now)):
+                break
+            if not self.add_tangents():
+                break
+            before = now
+        return self.bound_by_costs(objective, 1.0)
+
+    cdef int add_tangents(self) noexcept nogil:
+        """Cut the vertex off wherever it lies on the hollow side of a curve."""
+        cdef const double* values = self.tableau.values
+        cdef const Atom* atom
+        cdef Cut* cut
+        cdef ival x
+        cdef double at, excess
+        cdef int i, before = self.tableau.count
+        for i in range(self.graph.variables, self.graph.count):
+            if not self.bends[i] or self.tableau.count >= self.tableau.capacity - 1:
+                continue
+            atom, cut = &self.graph.atoms[i], self.tableau.cuts + self.tableau.count
+            x = self.ranges.of[atom.x]
+            at = smaller(larger(values[atom.x], lower(x)), upper(x))
+            self.tableau.work += 40
+            if not tangent(atom, i, x, at, self.bends[i], cut):  # an end at which the slope is infinite
+                at += 0.01 * (midpoint(x) - at)
+                if not tangent(atom, i, x, at, self.bends[i], cut):
+                    continue
+            at = values[i] + cut.factor[1] * values[atom.x]
+            excess = larger(lower(cut.allowed) - at, at - upper(cut.allowed))
+            self.tableau.admit(excess > 1e-7 * smaller(width(self.ranges.of[i]), real_abs(values[i])))
+        return self.tableau.count - before
+
+    cdef ival combine(self, const double* costs, bint signed) noexcept nogil:
+        """Add the active cuts to `weights`, each times its cost, and return their total."""
+        cdef const Slot* slot
+        cdef const Cut* cut
+        cdef ival total = zero(), weight
+        cdef double cost
+        cdef int j, k
+        for k in range(self.tableau.columns):
+            slot = &self.tableau.slots[k]
+            cut, cost = &self.tableau.cuts[slot.cut], costs[k] if signed else -costs[k]
+            # The bounds of an atom that is no sum come in by its range, and may be stand-ins.
+            if slot.cut < self.tableau.columns or not 0.0 < real_abs(cost * slot.sign) < 1e200:
+                continue
+            if cost > 0.0 or slot.span < INFINITY:
+                weight = point(cost * slot.sign)
+                total = add(total, mul(weight, cut.allowed))
+                for j in range(3):
+                    self.weights[cut.atom[j]] = add(self.weights[cut.atom[j]], mul(weight, point(cut.factor[j])))
+        return total
+
+    cdef bint bound_by_costs(self, int atom, double sign) noexcept nogil:
+        """The rigorous step, after sign times an atom has been minimised."""
+        cdef ival* weights = self.weights
+        cdef ival* ranges = self.ranges.of
+        cdef ival total, own, part
+        cdef double least, room
+        cdef int i
+        memset(weights, 0, self.graph.count * sizeof(ival))
+        total = self.combine(self.tableau.costs, True)
+        weights[atom] = sub(weights[atom], point(sign))
+        # Now sign * atom + sum of w_j * atom_j >= total.
+        total = spread_sums(self.graph, weights, total)
+        self.tableau.work += 4 * self.graph.size
+        for i in range(self.graph.count):
+            total = sub(total, mul(weights[i], ranges[i]))
+        least = lower(total)
+        if not least > -INFINITY:
+            return True
+        own = ranges[atom] if sign > 0.0 else neg(ranges[atom])
+        room = upper(own) - least
+        if not self.ranges.narrow(atom, pair(-least, INFINITY) if sign > 0.0 else pair(INFINITY, -least)):
+            return False
+        # `least` took each w_j * atom_j at an upper bound. None can fall short of that by more than there is room.
+        for i in range(self.graph.count):
+            if i != atom and mignitude(weights[i]) * width(ranges[i]) > room:
+                part = pair(room - upper(mul(weights[i], ranges[i])), INFINITY)
+                if not self.ranges.narrow(i, div(part, weights[i])):
+                    return False
+        return True
+
+    cdef bint is_refuted(self) noexcept nogil:
+        """The rigorous step, after a cut could not be met."""
+        cdef const Cut* cut = &self.tableau.cuts[self.tableau.blocked]
+        cdef ival total, weight = point(self.tableau.blocked_sign)
+        cdef int i
+        memset(self.weights, 0, self.graph.count * sizeof(ival))
+        total = self.combine(self.tableau.entering, False)
+        if self.tableau.blocked >= self.tableau.columns:
+            total = add(total, mul(weight, cut.allowed))
+            for i in range(3):
+                self.weights[cut.atom[i]] = add(self.weights[cut.atom[i]], mul(weight, point(cut.factor[i])))
+        total = spread_sums(self.graph, self.weights, total)
+        for i in range(self.graph.count):
+            total = sub(total, mul(self.weights[i], self.ranges.of[i]))
+        return is_positive(total)
+
+    cdef void measure(self) noexcept nogil:
+        """Keep the vertex, and what the choice of a variable needs to know of it."""
+        cdef const Atom* atom
+        cdef const Cut* cut
+        cdef const ival* ranges = self.ranges.of
+        cdef double* vertex = self.vertex
+        cdef ival z
+        cdef int i, k
+        memcpy(vertex, self.tableau.values, self.graph.count * sizeof(double))
+        memset(self.prices, 0, self.graph.count * sizeof(double))
+        for k in range(self.tableau.columns):
+            cut = &self.tableau.cuts[self.tableau.slots[k].cut]
+            self.prices[cut.atom[0]] += real_abs(self.tableau.costs[k] * self.tableau.slots[k].sign * cut.factor[0])
+        for i in range(self.graph.variables, self.graph.count):
+            atom, self.errors[i] = &self.graph.atoms[i], 0.0
+            if atom.kind == SUM or atom.kind == CONSTANT or not atom.relaxed:
+                continue
+            if atom.kind == PRODUCT:
+                z = point(vertex[atom.x] * vertex[atom.y])
+            elif atom.kind == PAIR:
+                z = evaluate(atom.op, point(vertex[atom.x]), point(vertex[atom.y]))
+            elif atom.kind == OPAQUE:
+                z = ranges[i]
+            else:
+                z = curve_value(atom, point(vertex[atom.x]))
+            self.errors[i] = smaller(magnitude(sub(z, point(vertex[i]))), larger(
+                self.tableau.reach[i], 0.0 if self.tableau.row_of[i] >= 0 else real_abs(vertex[i]) + 1.0
+            ))
+        self.tableau.work += 10 * self.graph.count
+
+    cdef void note_vertex(self) noexcept nogil:
+        cdef ival x
+        cdef int i
+        for i in range(self.graph.variables):
+            x = self.ranges.of[i]
+            self.reached[2 * i] |= self.tableau.values[i] <= lower(x) + WORTH_A_BOUND * width(x)
+            self.reached[2 * i + 1] |= self.tableau.values[i] >= upper(x) - WORTH_A_BOUND * width(x)
+
+    cdef bint bound_variables(self, Context* context) noexcept nogil:
+        """After the objective, if it was `solved`: minimise and maximise each variable of a nonlinear term."""
+        cdef int i, variable, objective = self.graph.objective
+        cdef double sign, enough
+        cdef ival x
+        self.tableau.cuts[self.tableau.count] = Cut(
+            pair(INFINITY, upper(self.ranges.of[objective])), [1.0, 0.0, 0.0], [objective, objective, objective], 0.0
+        )
+        self.tableau.admit(1)
+        memset(self.reached, 0, 2 * self.graph.variables)
+        self.note_vertex()
+        for i in range(2 * self.graph.variables):
+            variable, sign = i % self.graph.variables, 1.0 if i < self.graph.variables else -1.0
+            if self.reached[2 * variable + (sign < 0.0)] or not self.graph.nonlinear[variable]:
+                continue
+            if self.tableau.row_of[variable] < 0 or out_of_time(context):
+                continue
+            x = self.ranges.of[variable] if sign > 0.0 else neg(self.ranges.of[variable])
+            enough = lower(x) + WORTH_A_BOUND * width(x)
+            if self.tableau.descend(variable, sign, enough) == SOLVED and not self.bound_by_costs(variable, sign):
+                return False
+            self.note_vertex()
+        return True
+
+
+cdef ival spread_sums(Atoms graph, ival* weights, ival total) noexcept nogil:
+    """Move the weight of each sum to its terms, and its constant to the other side."""
+    cdef const Atom* atom
+    cdef const Addend* term
+    cdef int i, j
+    for i in range(graph.variables, graph.count):
+        atom = &graph.atoms[i]
+        if atom.kind == SUM and not is_subset(weights[i], zero()):
+            total = sub(total, mul(weights[i], atom.constant))
+            for j in range(atom.x, atom.y):
+                term = &graph.terms[j]
+                weights[term.atom] = add(weights[term.atom], mul(weights[i], term.factor))
+            weights[i] = zero()
+    return total
