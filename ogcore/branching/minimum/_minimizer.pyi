@@ -1,0 +1,16 @@
+from ogcore.branching.minimum._findings import Findings, Waiting
+from ogcore.branching.minimum._goal import Goal
+
+class Minimizer:
+    def __init__(self, goal: Goal, rtol: float, atol: float) -> None: ...
+    def copy(self) -> Minimizer: ...
+    def stop(self) -> None: ...
+    def run(
+        self,
+        waiting: Waiting,
+        value: float,
+        seconds: float,
+        deadline: float = ...,
+        room: int = ...,
+        deepest_first: bool = ...,
+    ) -> Findings: ...

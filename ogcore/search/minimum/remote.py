@@ -1,0 +1,17 @@
+"""What an executor's worker needs to make its minimizer."""
+
+import pickle
+from typing import Any
+
+from ogcore.model._system import System
+from ogcore.search.minimum.task import Task, make_minimizer
+from ogcore.search.remote import Job
+
+
+class MinimumJob(Job):
+    def __init__(self, system: System, task: Task) -> None:
+        super().__init__(system, None, 1.0)
+        self._inner, self._settings = task.inner, task.settings
+
+    def make(self) -> Any:
+        return make_minimizer(pickle.loads(self._system), self._inner, self._settings)

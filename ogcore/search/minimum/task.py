@@ -1,0 +1,53 @@
+"""What is to be minimised, and how closely. A search resumes only from an answer to the same task."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ogcore.branching.minimum._goal import Goal
+from ogcore.branching.minimum._minimizer import Minimizer
+from ogcore.expression._expr import Constraint
+from ogcore.model._system import System
+from ogcore.search.problem import Problem
+from ogcore.values._boxes import Bounds
+
+
+@dataclass(frozen=True)
+class Settings:
+    maximizing: bool
+    rtol: float
+    atol: float
+    equality_tol: float  # 0 for exact equations
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: Problem  # whose first constraint stands for the objective
+    inner: Bounds  # lies in the domain, in which a feasible point must be
+    settings: Settings
+
+    @staticmethod
+    def of(system: System, inner: Bounds, settings: Settings) -> "Task":
+        assert system._objective_expr is not None
+        constraints = [Constraint(system._objective_expr, "<="), *system.constraints]
+        return Task(Problem(system.variables, system.box, 1.0, constraints), inner, settings)
+
+    def difference(self, other: "Task") -> str | None:
+        """In words, what sets this task apart from the other, if anything does."""
+        if difference := self.problem.difference(other.problem):
+            return difference.replace("another system", "another problem")
+        if self.settings.maximizing != other.settings.maximizing:
+            return "the maximum" if self.settings.maximizing else "the minimum"
+        for name in ("rtol", "atol", "equality_tol"):
+            if getattr(self.settings, name) != getattr(other.settings, name):
+                return f"another {name}, {getattr(self.settings, name)!r}"
+        return None if np.array_equal(self.inner, other.inner) else "another box"
+
+
+def make_minimizer(system: System, inner: Bounds, settings: Settings) -> Minimizer:
+    """A maximum is found as the minimum of -f."""
+    objective = system._objective_expr
+    assert objective is not None
+    objective = -objective if settings.maximizing else objective
+    goal = Goal(system.variables, system.box, inner, objective, system.constraints, settings.equality_tol)
+    return Minimizer(goal, settings.rtol, settings.atol)
