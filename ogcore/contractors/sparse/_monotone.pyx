@@ -59,19 +59,23 @@ cdef double dominance(const Matrix* matrix, int row, bint upward, int* diagonal)
 
 cdef bint choose_ends(Matrix* matrix, int* row_of) noexcept nogil:
     """Turn J into A. False unless it has the signs of an M-matrix, and most rows are barely dominant."""
-    cdef int i, at, column, balanced = 0, column_up = 0, column_down = 0
+    cdef int i, at, column, pairs, balanced = 0, column_up = 0, column_down = 0
     cdef double up, down
     for i in range(matrix.n):
         row_of[i] = -1
-    for i in range(matrix.n):
-        up, down = dominance(matrix, i, True, &column_up), dominance(matrix, i, False, &column_down)
-        column = column_up if up > down else column_down
-        if not larger(up, down) > 0.0 or row_of[column] >= 0:
-            return False
-        row_of[column] = i
-        balanced += larger(up, down) < BALANCED
-        for at in range(matrix.start[i], matrix.start[i + 1]):
-            matrix.entries[at] = point(upper(matrix.entries[at]) if up > down else lower(matrix.entries[at]))
+    for pairs in range(2):  # either entry of a row of two may pass for the diagonal, so the longer rows choose first
+        for i in range(matrix.n):
+            if pairs != (matrix.start[i + 1] - matrix.start[i] == 2):
+                continue
+            up, down = dominance(matrix, i, True, &column_up), dominance(matrix, i, False, &column_down)
+            up, down = (up if row_of[column_up] < 0 else 0.0), (down if row_of[column_down] < 0 else 0.0)
+            if not larger(up, down) > 0.0:
+                return False
+            column = column_up if up > down else column_down
+            row_of[column] = i
+            balanced += larger(up, down) < BALANCED
+            for at in range(matrix.start[i], matrix.start[i + 1]):
+                matrix.entries[at] = point(upper(matrix.entries[at]) if up > down else lower(matrix.entries[at]))
     return 2 * balanced > matrix.n
 
 
