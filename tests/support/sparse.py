@@ -43,14 +43,16 @@ class Planted(NamedTuple):
         return og.System(rows, box, variables=names)
 
 
-def plant(shape, seed, eigenvalue, definite):
+def plant(shape, seed, eigenvalue, definite, peaked=False):
     """If `definite`, the eigenvalue is the least of an M-matrix. Otherwise it lies among others of both signs."""
     chance = random.Random(f"{shape} {seed}")
     n, pairs = links(shape, chance)
     direction = np.array([chance.choice([1.0] if definite else [-1.0, 1.0]) for _ in range(n)])
+    if peaked:
+        direction[n // 2] *= 16
     matrix = np.zeros((n, n))
     for i, j in pairs:
-        matrix[i, j] = matrix[j, i] = -chance.randint(48, 80) / 64 * (1 if definite else chance.choice([-1, 1]))
+        matrix[i, j] = matrix[j, i] = -chance.randint(62, 66) / 64 * (1 if definite else chance.choice([-1, 1]))
     matrix[np.diag_indices(n)] = eigenvalue - matrix @ direction / direction
     return Planted(matrix, direction, eigenvalue, np.array([chance.randint(-64, 64) / 16 for _ in range(n)]), chance)
 

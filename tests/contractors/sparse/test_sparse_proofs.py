@@ -20,7 +20,7 @@ def first_node(system):
 @each_sign
 def test_a_pair_of_roots_is_never_taken_for_one(shape, definite):
     """The Jacobian is singular halfway between them. The further the box reaches away, the more regular it looks."""
-    for seed, (eigenvalue, gap, reach) in enumerate([(2**-10, 1, 8), (2**-14, 2**-20, 30), (4, 2**-8, 2)]):
+    for seed, (eigenvalue, gap, reach) in enumerate([(2**-20, 2**-20, 60), (2**-12, 1, 1), (4, 2**-8, 2)]):
         planted = plant(shape, seed, eigenvalue, definite)
         step = gap * planted.direction
         roots = planted.root, planted.root + step
@@ -51,10 +51,10 @@ def test_a_singular_root_is_not_certified(shape, definite):
 def test_a_certificate_holds_the_root_for_each_value_of_a_constant(shape, definite):
     """The constants move the root along the eigenvector, which is as far as any bound of this size can move it."""
     for seed, eigenvalue in enumerate([2**-12, 2**-20, 4] if definite else [2**-12, 2**-20]):
-        planted = plant(shape, seed, eigenvalue, definite)
+        planted = plant(shape, seed, eigenvalue, definite, peaked=seed == 1)
         step = 2**-10 * planted.direction
-        spread = og.Interval(-(2**-10) * eigenvalue, 2**-10 * eigenvalue)
-        system = planted.system(lambda i, d, spread=spread: spread, between(planted.root - 1, planted.root + 2))
+        spreads = [og.Interval(-size, size) for size in np.abs(eigenvalue * step).tolist()]
+        system = planted.system(lambda i, d, spreads=spreads: spreads[i], between(planted.root - 1, planted.root + 2))
         (box,) = first_node(system).solutions
         assert holds(box, planted.root - step) and holds(box, planted.root + step)
 
