@@ -126,7 +126,7 @@ cdef bint approach_zero(
         after = correct(problem, &iteration, context)
         if after < (1.0 - 0.25 * share) * size:
             copy_box(centre, iteration.trial.centre, problem.variables)
-            fresh, share = after > FAST * size and after > NOISE * reach, 1.0
+            fresh, share = after > FAST * size and after > 1e-13 * reach, 1.0
             size = renew(problem, &iteration, centre, context) if fresh else after
         elif size <= NOISE * reach or share < 0.002:
             break
