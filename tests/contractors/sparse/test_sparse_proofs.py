@@ -20,7 +20,7 @@ def first_node(system):
 @each_sign
 def test_a_pair_of_roots_is_never_taken_for_one(shape, definite):
     """The Jacobian is singular halfway between them. The further the box reaches away, the more regular it looks."""
-    for seed, (eigenvalue, gap, reach) in enumerate([(2**-20, 2**-20, 60), (2**-12, 1, 1), (4, 2**-8, 2)]):
+    for seed, (eigenvalue, gap, reach) in enumerate([(2**-20, 2**-20, 60), (2**-12, 1, 1), (0.5, 2**-8, 6)]):
         planted = plant(shape, seed, eigenvalue, definite)
         step = gap * planted.direction
         roots = planted.root, planted.root + step
