@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -47,6 +47,9 @@ def _is_foreign(operand: object) -> bool:
 
 
 def array_ufunc(self: object, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+    if method == "__call__" and not options and _PLAIN.issuperset(map(type, inputs)) and ufunc in _BY_UFUNC:
+        function, operand = _BY_UFUNC[ufunc]
+        return function(*map(operand, inputs))
     if any(map(_is_foreign, inputs)):
         return NotImplemented
     out = options.get("out", (None,))[0]
@@ -58,7 +61,7 @@ def array_ufunc(self: object, ufunc: np.ufunc, method: str, *inputs: Any, **opti
     return _finished(_ufuncs.run(ufunc, method, inputs, options), inputs, out)
 
 
-def array_function(self: object, function: Any, types: Any, arguments: Any, options: dict[str, Any]) -> Any:
+def array_function(self: object, function: Any, types: Any, arguments: Any, options: Mapping[str, Any], /) -> Any:
     if not all(issubclass(kind, (np.ndarray, *_OURS)) for kind in types):
         return NotImplemented
     if function in _array_functions.FUNCTIONS:
@@ -85,11 +88,12 @@ def _method(function: Callable[..., Any]) -> Any:
     return lambda self, *arguments, **options: function(self, *arguments, **options)
 
 
-class ExprArray(np.ndarray):  # type: ignore[type-arg]
+class ExprArray(np.ndarray):
     """A NumPy array of expressions or constraints, and perhaps numbers, that acts as an array of floats would."""
 
     holds_expressions = True
-    __array_priority__ = _Symbolic.__array_priority__
+    __array_priority__ = 1  # so that A.dot(x), which follows neither protocol, gives one of these
+    _data = _Symbolic._data
     __array_ufunc__ = array_ufunc
     __array_function__ = array_function
 
@@ -152,12 +156,14 @@ def _is_matrix(other: object) -> bool:
     return isinstance(other, np.matrix) or (is_sparse(other) and sys.modules["scipy.sparse"].isspmatrix(other))
 
 
+# The short way for a ufunc on single values, which is most calls in a loop over the unknowns.
+_PLAIN = frozenset([Expr, float, np.float64, int])
+_BY_UFUNC = {getattr(np, name): rule for name, rule in _ufuncs.NUMPY.items() if isinstance(getattr(np, name), np.ufunc)}
 _OURS = (_Symbolic, ExprArray, Interval, IntervalArray)
 _Symbolic.__array_ufunc__ = array_ufunc
 _Symbolic.__array_function__ = array_function
 
 # On a plain array of objects, np.sin calls the method `sin` of each.
-for _name, _rule in _ufuncs.NUMPY.items():
-    _ufunc = getattr(np, _name, None)
-    if isinstance(_ufunc, np.ufunc) and (_ufunc.nin == 1 or _ufunc in (np.arctan2, np.hypot)):
-        setattr(Expr, _name, _method(_ufunc))
+for _ufunc in _BY_UFUNC:
+    if _ufunc.nin == 1 or _ufunc in (np.arctan2, np.hypot):
+        setattr(Expr, _ufunc.__name__, _method(_ufunc))

@@ -10,16 +10,18 @@ from numpy.typing import NDArray
 
 from ogcore.expression import _array_functions
 from ogcore.expression._arrays import adopted
-from ogcore.expression._expr import Expr, build
+from ogcore.expression._expr import Expr, as_expr, build
 from ogcore.expression._operands import each, has_expressions, objects, values
 from ogcore.values._applying import apply
 from ogcore.values._array import IntervalArray
 from ogcore.values._interval_type import Interval
+from ogcore.values._interval_type import apply as apply_to_scalars
 
 Value: TypeAlias = Interval | float | Fraction | Decimal | str
 Array: TypeAlias = IntervalArray | NDArray[Any]
 
 _SCALARS = frozenset([Interval, float, int])
+_SCALARS_AND_EXPR = _SCALARS | {Expr}
 
 
 class OneArgument(Protocol):
@@ -62,14 +64,19 @@ def _operand(value: Any) -> Any:
 
 
 def _call(name: str, *operands: Any) -> Any:
-    if _SCALARS.issuperset(map(type, operands)) or not has_expressions(operands):
+    kinds = set(map(type, operands))
+    if Expr in kinds and kinds <= _SCALARS_AND_EXPR:
+        return build(name, *map(as_expr, operands))
+    if not has_expressions(operands):
         return apply(name, *operands)
     return adopted(each(partial(build, name), *(values(_operand(operand)) for operand in operands)))
 
 
 def one_argument(name: str, doc: str) -> OneArgument:
     def function(x: Any, /) -> Any:
-        return build(name, x) if type(x) is Expr else apply(name, x) if type(x) in _SCALARS else _call(name, x)
+        if type(x) in _SCALARS:
+            return apply_to_scalars(name, x)
+        return build(name, x) if type(x) is Expr else _call(name, x)
 
     published: OneArgument = _published(function, name, doc)
     return published
@@ -77,6 +84,8 @@ def one_argument(name: str, doc: str) -> OneArgument:
 
 def two_arguments(name: str, doc: str) -> TwoArguments:
     def function(x: Any, y: Any, /) -> Any:
+        if type(x) in _SCALARS and type(y) in _SCALARS:
+            return apply_to_scalars(name, x, y)
         return build(name, x, y) if type(x) is Expr and type(y) is Expr else _call(name, x, y)
 
     published: TwoArguments = _published(function, name, doc)

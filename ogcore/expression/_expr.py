@@ -9,9 +9,11 @@ from __future__ import annotations
 import math
 import numbers
 import operator
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from types import FrameType
 from typing import Any, ClassVar, NoReturn, TypeAlias
 
 import numpy as np
@@ -40,8 +42,8 @@ ONE_ARGUMENT = [name for name, operation in OPERATIONS.items() if operation.arit
 RELATIONS = ("==", "<=", "<", ">=", ">", "integer")
 
 
-def _leaves_it_to_us(array: object) -> bool:
-    """Whether it is an array whose own operators give way to those of an expression."""
+def _is_special_array(array: object) -> bool:
+    """Whether it is an array whose reflected operators would not come back to an expression."""
     return isinstance(array, IntervalArray) or (isinstance(array, np.ndarray) and hasattr(array, "mask"))
 
 
@@ -52,7 +54,7 @@ def _operators(op: str) -> tuple[Callable[[Expr, Operand], Expr], Callable[[Expr
     def forward(self: Expr, given: Any) -> Any:
         other = given if type(given) is Expr else coerce(given)
         if other is None:
-            return ufunc(self, given) if _leaves_it_to_us(given) else NotImplemented
+            return ufunc(self, given) if _is_special_array(given) else NotImplemented
         if op != "pow" and (self.known is None or other.known is None):
             return Expr(op, (self, other))
         return build(op, self, other)
@@ -60,7 +62,7 @@ def _operators(op: str) -> tuple[Callable[[Expr, Operand], Expr], Callable[[Expr
     def reflected(self: Expr, given: Any) -> Any:
         other = coerce(unrounded_base(given, depth=2) if op == "pow" and type(given) is float else given)
         if other is None:
-            return ufunc(given, self) if _leaves_it_to_us(given) else NotImplemented
+            return ufunc(given, self) if _is_special_array(given) else NotImplemented
         return Expr(op, (other, self)) if self.known is None else build(op, other, self)
 
     return forward, reflected
@@ -75,7 +77,7 @@ def _comparison(relation: str, ufunc: np.ufunc) -> Callable[[Expr, Any], Any]:
     def compare(self: Expr, given: Any) -> Any:
         other = coerce(given)
         if other is None:
-            is_array = _leaves_it_to_us(given) or (isinstance(given, list | tuple | Constraint) and is_tracing())
+            is_array = _is_special_array(given) or (isinstance(given, list | tuple | Constraint) and is_tracing())
             return ufunc(self, given) if is_array else NotImplemented
         return relate(self, relation, other)
 
@@ -86,9 +88,19 @@ class _Symbolic:
     """What NumPy asks of expressions and constraints. _arrays.py, which builds on both, provides the two methods."""
 
     __slots__ = ()
-    __array_priority__ = 100  # above that of masked arrays, whose operators would drop or use the hidden values
     __array_ufunc__: ClassVar[Callable[..., Any]]
     __array_function__: ClassVar[Callable[..., Any]]
+
+    @property
+    def _data(self) -> NoReturn:
+        """The operators of a masked array leave nothing to the other operand, and ask it only for this."""
+        frame: FrameType | None = sys._getframe(1)
+        while frame is not None and frame.f_globals.get("__name__") == "numpy.ma.core":
+            for value in frame.f_locals.values():
+                if isinstance(value, np.ma.MaskedArray):
+                    refuse_known(value)
+            frame = frame.f_back
+        raise AttributeError("_data")
 
 
 class Expr(_Symbolic):
@@ -171,7 +183,7 @@ class Expr(_Symbolic):
 
     def __iter__(self) -> Iterator[Expr]:
         # So that `x = variables("x")` and `(x,) = variables("x")` both work.
-        if self.op != "variable":
+        if self.op != "variable" or (self.value.endswith("]") and is_tracing()):
             raise TypeError("an expression is not iterable")
         return iter((self,))
 
@@ -216,10 +228,10 @@ class Constraint(_Symbolic):
         test, holds_if_low = _as_test(self)
         return Constraint(test, ">" if holds_if_low else "<=")
 
-    def __eq__(self, other: Any) -> Any:
+    def __eq__(self: Any, other: Any) -> Any:
         return np.equal(self, other) if is_tracing() else NotImplemented
 
-    def __ne__(self, other: Any) -> Any:
+    def __ne__(self: Any, other: Any) -> Any:
         return np.not_equal(self, other) if is_tracing() else NotImplemented
 
     def __bool__(self) -> NoReturn:
@@ -228,8 +240,7 @@ class Constraint(_Symbolic):
     def __float__(self) -> NoReturn:
         raise refusal("a constraint is not a number. Write np.where(condition, 1, 0)")
 
-    def __int__(self) -> NoReturn:
-        return self.__float__()
+    __int__ = __float__
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _stored.reduce("constraint", self)

@@ -1,4 +1,4 @@
-"""Products, determinants and linear systems of matrices of expressions. Constants are combined exactly."""
+"""Products, determinants and linear systems of matrices of expressions. Constants are never rounded."""
 
 from fractions import Fraction
 from itertools import combinations
@@ -6,13 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ogcore.expression._expr import Expr, Rational, number, rational
-from ogcore.expression._operands import ONE, ZERO, Objects, as_value, filled, is_sparse, is_total, objects, values
+from ogcore.expression._expr import Expr, Rational, number, rational, real
+from ogcore.expression._operands import ONE, ZERO, Objects, as_value, each, filled, is_sparse, is_total, objects, values
 from ogcore.expression._refusals import refusal
 from ogcore.machine._rounding import default_mode
+from ogcore.values._array import IntervalArray
+from ogcore.values._interval_type import Interval
 
 # A determinant with unknowns in it has up to n * 2^(n - 1) products.
 LARGEST_SYMBOLIC = 10
+LARGEST_RESIDUAL = 2.0**-33
 
 
 class Line(NamedTuple):
@@ -108,6 +111,8 @@ def solve(matrix: Any, right: Any) -> Objects:
     """It is undefined exactly where the matrix is singular."""
     square = _square(matrix)
     size, exact = len(square), _rationals(square)
+    if size > LARGEST_SYMBOLIC and (inverse := _enclosed_inverse(square)) is not None:
+        return matmul(inverse, right)
     if exact is not None:
         rows = [[*row, *(int(i == j) for j in range(size))] for i, row in enumerate(exact)]
         if not _eliminate(rows):
@@ -122,6 +127,31 @@ def solve(matrix: Any, right: Any) -> Objects:
             adjugate[j, i] = -minor if (i + j) % 2 else minor
     quotient: Objects = matmul(adjugate, right) / filled([_minors(square)[everything]], ())
     return quotient
+
+
+def _enclosed_inverse(square: Objects) -> Objects | None:
+    """For a matrix A of numbers whose exact inverse would take long. None unless the enclosure is sharp.
+
+    Let R be any matrix, C = I - R A, and c the largest sum of magnitudes in a row of C. If c < 1, A is regular and its
+    inverse is R + (C + C^2 + ...) R. So each entry is that of R, give or take c/(1 - c) times the largest
+    magnitude in that column of R.
+    """
+    if not all(item.op == "constant" and item.known is not None for item in square.flat):
+        return None
+    matrix = IntervalArray(each(lambda item: item.value, square))
+    with default_mode():
+        try:
+            guess = np.linalg.inv(matrix.mid)
+        except np.linalg.LinAlgError:
+            return None
+        if not np.isfinite(guess).all():
+            return None
+        residual = np.eye(len(square)) - IntervalArray(guess) @ matrix
+        c = abs(residual).sum(axis=1).hi.max()
+        if not c < LARGEST_RESIDUAL:
+            return None
+        radii = (IntervalArray(abs(guess).max(axis=0)) * (Interval(c) / (1 - Interval(c)))).hi
+        return each(real, objects(guess + IntervalArray(-radii, radii)))
 
 
 def _square(matrix: Any) -> Objects:

@@ -68,6 +68,9 @@ def objects(value: Any) -> Objects:
 
 def each(function: Callable[..., Any], *arrays: Objects) -> Objects:
     """The function of the elements, broadcast."""
+    shapes = {array.shape for array in arrays}
+    if len(shapes) == 1:
+        return filled(map(function, *(array.flat for array in arrays)), *shapes)
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
     return filled(map(function, *(np.broadcast_to(array, shape).flat for array in arrays)), shape)
 

@@ -3,7 +3,7 @@
 from contextvars import ContextVar
 
 # The refusals since the innermost trace began. None outside any.
-RAISED: ContextVar[list[TypeError] | None] = ContextVar("refusals", default=None)
+RAISED: ContextVar[list[Exception] | None] = ContextVar("refusals", default=None)
 
 BRANCHING = (
     "In place of `if`, `and`, `or` and `not`, write np.where(condition, a, b) with &, | and ~; in place of Python's "

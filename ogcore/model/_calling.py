@@ -74,7 +74,8 @@ def _elements(name: str, value: Any, elements: dict[tuple[int, ...], str]) -> di
         if isinstance(value, tuple):
             raise TypeError(f"a tuple for the array {name!r} could be one interval or its elements: give an array")
         return dict.fromkeys(elements.values(), value)
-    array, shape = objects(value) if isinstance(value, list) else value, extent(elements)
+    array: Any = objects(value) if isinstance(value, list) else value
+    shape = extent(elements)
     last = array.shape[-len(shape) :]
     is_whole = len(elements) == np.prod(shape)
     if len(last) != len(shape) or (last != shape if is_whole else any(np.less(last, shape))):

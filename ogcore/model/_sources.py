@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,7 +13,8 @@ from ogcore.expression._variables import split_names
 from ogcore.expression._walk import variable_names
 from ogcore.formats.formula import Formulas
 from ogcore.formats.source import nearest, quoted
-from ogcore.model._tracing import flattened, trace
+from ogcore.model._running import flattened
+from ogcore.model._tracing import trace
 from ogcore.values._array import IntervalArray
 from ogcore.values._interval_type import Interval
 
@@ -47,10 +49,12 @@ def resolve_many(
     formulas = Formulas(names)
     ordered: dict[str, None] = {}
     made: list[Expr] = []
+    unordered: list[Expr] = []
     unchecked: list[Expr] = []
     for source in flattened(sources):
         if isinstance(source, str):
             made.append(formulas.expression(source))
+            unordered.append(made[-1])
             continue
         items, own = [source], source.variables if is_function(source) else None
         if is_traced(source):
@@ -59,10 +63,12 @@ def resolve_many(
         if names is None and own is not None:
             check_declared(expressions, own)
             ordered.update(dict.fromkeys(own))
+        else:
+            unordered += expressions
         made += expressions
         unchecked += expressions
     if names is None:
-        return made, tuple({**ordered, **dict.fromkeys(sorted_names(made))})
+        return made, (*ordered, *(name for name in sorted_names(unordered) if name not in ordered))
     check_declared(unchecked, names)
     return made, names
 
@@ -90,9 +96,9 @@ def parts_of(source: Any, symbols: Symbols) -> Sequence[Expr | Constraint]:
     if is_function(source):
         return source.exprs if hasattr(source, "exprs") else [source.expr]
     if is_from_sympy(source):
-        from ogcore.formats.sympy import from_sympy
+        from ogcore.formats.sympy import all_from_sympy
 
-        return list(map(from_sympy, source if getattr(source, "is_Matrix", False) else [source]))
+        return all_from_sympy(source, symbols)
     if isinstance(source, bool | np.bool_):
         raise TypeError(f"got {source} where an expression was expected: a comparison was decided by Python")
     expr = coerce(source)
@@ -122,9 +128,14 @@ def conjuncts(part: Expr | Constraint) -> Iterator[Constraint]:
             yield constraint
 
 
-def is_from_sympy(source: object) -> bool:
+def is_from_sympy(source: Any) -> bool:
     """Found without importing SymPy."""
-    return any(kind.__module__ in ("sympy.core.basic", "sympy.matrices.matrixbase") for kind in type(source).__mro__)
+    return _is_sympys(source.__class__)
+
+
+@lru_cache(maxsize=256)
+def _is_sympys(kind: type) -> bool:
+    return any(base.__module__ in ("sympy.core.basic", "sympy.matrices.matrixbase") for base in kind.__mro__)
 
 
 def name_of(item: Any, symbols: Symbols | None = None) -> str:
@@ -134,7 +145,7 @@ def name_of(item: Any, symbols: Symbols | None = None) -> str:
     if is_from_sympy(item):
         from ogcore.formats.sympy import from_sympy
 
-        item = from_sympy(item)
+        item = from_sympy(item, symbols)
     if isinstance(item, Expr) and item.op == "variable":
         return str(item.value)
     raise (ValueError if isinstance(item, str | Expr) else TypeError)(f"{item!r:.60} is not a variable or its name")

@@ -16,6 +16,7 @@ from ogcore.model._function import Function, functions_of
 from ogcore.model._parameters import Binding, Template
 from ogcore.model._sources import listed
 from ogcore.model._unknowns import Unknowns
+from ogcore.model._vector_function import VectorFunction
 from ogcore.values._boxes import Bounds
 from ogcore.values._interval_type import Interval
 
@@ -114,6 +115,11 @@ class System:
         return self._functions
 
     @property
+    def residuals(self) -> VectorFunction:
+        """The same functions as one."""
+        return self._residuals
+
+    @property
     def objective(self) -> Function | None:
         """The function to minimise, if there is one."""
         return None if self._written[1] is None else self._objective
@@ -136,9 +142,14 @@ class System:
         return functions_of([constraint.expr for constraint in self._written[0]], self._variables)
 
     @cached_property
+    def _residuals(self) -> VectorFunction:
+        return VectorFunction([constraint.expr for constraint in self.constraints], self._variables)
+
+    @cached_property
     def _objective(self) -> Function:
         if self._binding is not None:
             return self._binding.functions()[-1]
+        assert self._objective_expr is not None
         return functions_of([self._objective_expr], self._variables)[0]
 
     def __reduce__(self) -> _stored.Reduced:

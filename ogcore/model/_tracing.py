@@ -1,101 +1,15 @@
-"""Running a Python function on variables, and saying at which of its lines that fails."""
+"""Which variables a Python function is given, and as which of its arguments."""
 
 import inspect
-import linecache
-from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence, ValuesView
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from inspect import Parameter
 from math import prod
-from types import TracebackType
 from typing import Any
 
-import numpy as np
-
 from ogcore.expression._expr import Expr, variable
-from ogcore.expression._operands import objects
-from ogcore.expression._refusals import RAISED
 from ogcore.expression._variables import array_of
-from ogcore.model import _stand_ins
-from ogcore.values._array import IntervalArray
-from ogcore.values._elements import arrays_among, element_names, extent, split_element
-
-ADVICE = (
-    "The function is run on expressions in place of floats. Keep to arithmetic and the functions of NumPy, "
-    "scipy.special and ogcore; np.stack([a, b]) makes an array that all of those take"
-)
-
-
-def flattened(value: Any) -> Iterator[Any]:
-    """The items of lists and arrays within each other, in the order of the rows. Anything else is one item."""
-    if isinstance(value, np.ndarray | IntervalArray):
-        value = objects(value).flat
-    elif isinstance(value, Expr) or not isinstance(value, list | tuple | Iterator | ValuesView | deque):
-        yield value
-        return
-    for item in value:
-        if type(item) is Expr:
-            yield item
-        else:
-            yield from flattened(item)
-
-
-def run(function: Callable[..., Any], arguments: Callable[[], tuple[Sequence[Any], Mapping[str, Any]]]) -> list[Any]:
-    """What the function returns, flat. `arguments` makes them afresh, since a first run may have written to them."""
-    positional, named = arguments()
-    with suppress(Exception):
-        return _attempt(function, positional, named, [])
-    positional, named = arguments()
-    raised: list[TypeError] = []
-    try:
-        return _attempt(_stand_ins.call, [function, *positional], named, raised)
-    except Exception as error:
-        place = _place(error.__traceback__)
-        if place is None:
-            raise
-        if error in raised:
-            raise TypeError(f"{place}\n{error}") from error
-        if isinstance(error, TypeError | AttributeError) and any(kind in str(error) for kind in _SIGNS):
-            raise TypeError(f"{place}\n{error}. {ADVICE}") from error
-        error.add_note(place)
-        raise
-
-
-# Words by which an error of Python's, NumPy's or SciPy's shows that it is about expressions.
-_SIGNS = ("Expr", "Constraint", "dtype('O')", "object", "ufunc", "types")
-
-
-def _attempt(
-    function: Callable[..., Any], positional: Sequence[Any], named: Mapping[str, Any], raised: list[TypeError]
-) -> list[Any]:
-    token = RAISED.set(raised)
-    try:
-        result = function(*positional, **named)
-        items = list(flattened(list(result) if isinstance(result, set | frozenset) else result))
-    finally:
-        RAISED.reset(token)
-    for error in raised:
-        # A traceback begins at the frame that caught the error. What that code did instead, it would not do on floats.
-        if error.__traceback__ is not None and _is_users(error.__traceback__):
-            error.args = (f"{error}. The function caught this error, and so did something else than it does on floats",)
-            raise error
-    return items
-
-
-def _is_users(step: TracebackType) -> bool:
-    return not _stand_ins.is_library(step.tb_frame.f_globals.get("__name__"))
-
-
-def _place(step: TracebackType | None) -> str | None:
-    """The innermost line that is not a library's."""
-    found = None
-    while step is not None:
-        found, step = step if _is_users(step) else found, step.tb_next
-    if found is None:
-        return None
-    code = found.tb_frame.f_code
-    line = linecache.getline(code.co_filename, found.tb_lineno).strip()
-    return f"cannot trace {code.co_name}, at line {found.tb_lineno} of {code.co_filename}:" + (line and f"\n    {line}")
+from ogcore.model._running import run
+from ogcore.values._elements import arrays_among, extent, split_element
 
 
 def trace_array(function: Callable[..., Any], names: Sequence[str], args: Sequence[Any] = ()) -> list[Any]:
@@ -109,16 +23,21 @@ def trace_array(function: Callable[..., Any], names: Sequence[str], args: Sequen
 
 def grouped(names: Sequence[str]) -> dict[str, Any]:
     """The variables by name, with the elements of each whole array as that array."""
+    if not any("[" in name for name in names):
+        return {name: variable(name) for name in names}
     listed = set(names)
-    shapes = {name: extent(found) for name, found in arrays_among(names).items() if name not in listed}
-    counts = {name: len(found) for name, found in arrays_among(names).items()}
+    whole = {
+        name: found
+        for name, found in arrays_among(names).items()
+        if name not in listed and len(found) == prod(extent(found))
+    }
     groups: dict[str, Any] = {}
     for name in names:
         array = (split_element(name) or (name,))[0]
-        if array not in shapes or prod(shapes[array]) != counts[array]:
+        if array not in whole:
             groups[name] = variable(name)
         elif array not in groups:
-            groups[array] = array_of(element_names(array, shapes[array]), shapes[array])
+            groups[array] = array_of((element for _, element in sorted(whole[array].items())), extent(whole[array]))
     return groups
 
 
@@ -136,6 +55,7 @@ def trace(
     except (TypeError, ValueError):  # some compiled functions do not tell
         parameters = [Parameter("values", Parameter.VAR_POSITIONAL)]
     named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+    signature = {p.name for p in named}
     takes_any_number = any(p.kind is p.VAR_POSITIONAL for p in parameters)
     if names is None:
         names = tuple(p.name for p in named if p.default is p.empty)
@@ -146,7 +66,7 @@ def trace(
         return _trace_with(function, names, args, named), names
 
     def arguments() -> tuple[list[Any], dict[str, Any]]:
-        values = {name: value for name, value in grouped(constants).items() if name in {p.name for p in named}}
+        values = {name: value for name, value in grouped(constants).items() if name in signature}
         free = [p for p in named if p.name not in values]
         groups = grouped(names)
         wanted = {p.name for p in free if p.default is p.empty}

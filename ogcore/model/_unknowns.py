@@ -12,6 +12,7 @@ from ogcore.expression._expr import Constraint, Expr
 from ogcore.expression._variables import array_of
 from ogcore.expression._walk import variables_in
 from ogcore.formats.formula import Formulas
+from ogcore.model._running import flattened
 from ogcore.model._sources import (
     Symbols,
     as_function,
@@ -26,13 +27,13 @@ from ogcore.model._sources import (
     parts_of,
     sorted_names,
 )
-from ogcore.model._tracing import flattened, trace, trace_array
+from ogcore.model._tracing import trace, trace_array
 from ogcore.values._array import IntervalArray
 from ogcore.values._boxes import as_box, as_interval
 from ogcore.values._elements import Shape, arrays_among, element_names, extent, sides_in, split_element
 from ogcore.values._interval_type import Interval
 
-_ELEMENT_IN_TEXT = re.compile(r"(\w+)\s*\[([0-9]+(?:\s*,\s*[0-9]+)*)\]")
+_ELEMENT_IN_TEXT = re.compile(r"\b(\w+)\[([0-9]+(?:(?:\s*,\s*|\]\[)[0-9]+)*)\]")
 
 
 class Unknowns:
@@ -45,6 +46,7 @@ class Unknowns:
         self.symbols: Symbols = {}
         self._sources = sources
         self._from_sympy: dict[int, tuple[Any, Sequence[Expr | Constraint]]] = {}
+        self._spaced: set[str] = set()  # the arrays whose elements SymPy has named
         self._as_in_scipy = variables is None and not isinstance(bounds, Mapping)
         if isinstance(bounds, Mapping):
             bounds = self._by_name(bounds)
@@ -151,13 +153,17 @@ class Unknowns:
         names = list(nodes)
         for text in written:
             if isinstance(text, str) and "[" in text:
-                names += (f"{name}[{''.join(index.split())}]" for name, index in _ELEMENT_IN_TEXT.findall(text))
+                names += (
+                    f"{name}[{','.join(re.findall('[0-9]+', at))}]" for name, at in _ELEMENT_IN_TEXT.findall(text)
+                )
         arrays = {}
         for name, elements in arrays_among(names).items():
             shapes = {getattr(nodes.get(element), "array_shape", None) for element in elements.values()}
             known = sorted(shape for shape in shapes if shape is not None)
             if len(known) > 1:
                 raise ValueError(f"two arrays are named {name!r}, with the shapes {known[0]} and {known[1]}")
+            if any(", " in element for element in elements.values()):
+                self._spaced.add(name)
             if name not in nodes:
                 arrays[name] = (known[0], True) if known else (extent(elements), False)
         return arrays
@@ -168,13 +174,16 @@ class Unknowns:
         sides = sides_in(value, len(shape) or None)
         if sides is not None and is_known and sides.shape != shape:
             raise ValueError(f"the array {name!r} has shape {shape}, but its intervals have shape {sides.shape}")
-        return shape if sides is None else sides.shape
+        return shape if sides is None else tuple(sides.shape)
 
     def _elements(self, name: str, side: Any) -> list[str]:
         if isinstance(side, tuple) and not any(isinstance(end, tuple | list | np.ndarray) for end in side):
             side = None  # one interval, or an error that is worded later
         shape = () if split_element(name) else self._shape(name, side)
-        return element_names(name, shape) if shape else [name]
+        if not shape:
+            return [name]
+        names = element_names(name, shape)
+        return [element.replace(",", ", ") for element in names] if name in self._spaced else names
 
     def _parameter_shape(self, name: str, value: Any) -> Shape:
         """An array of numbers holds as many parameters, even if it could be read as pairs of bounds."""
@@ -206,13 +215,13 @@ def _read(text: str) -> list[Constraint]:
 
 
 def _is_array_of_sympy(key: object) -> bool:
-    return type(key).__name__ in ("IndexedBase", "MatrixSymbol") and is_from_sympy(key)
+    return type(key).__name__ == "IndexedBase" and is_from_sympy(key)
 
 
 def _sides(bounds: Any) -> list[Any]:
     """One for each variable, from pairs, from Bounds or from a single pair."""
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        return list(np.ravel(sides_in(bounds)))
+    if hasattr(bounds, "lb") and (pairs := sides_in(bounds)) is not None:
+        return list(pairs.flat)
     if isinstance(bounds, Interval | str) or is_from_sympy(bounds):
         return [bounds]
     if isinstance(bounds, set | frozenset | bytes) or not isinstance(bounds, Iterable):
@@ -231,7 +240,7 @@ def _sides(bounds: Any) -> list[Any]:
 
 def _is_one_end(value: Any) -> bool:
     """Whether it is one number, exact or enclosed as pi is, and not an interval."""
-    if isinstance(value, tuple | list) or getattr(value, "ndim", 0):
+    if isinstance(value, tuple | list) or getattr(value, "ndim", 0) > 0:
         return False
     if value is None or isinstance(value, int | float | np.number):
         return True

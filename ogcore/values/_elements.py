@@ -14,7 +14,8 @@ from ogcore.values._numbers import refuse_known
 
 Shape = tuple[int, ...]
 
-_ELEMENT = re.compile(r"(.+)\[((?:0|[1-9][0-9]{0,8})(?:,(?:0|[1-9][0-9]{0,8}))*)\]")
+# SymPy writes a space after each comma.
+_ELEMENT = re.compile(r"(.+)\[((?:0|[1-9][0-9]{0,8})(?:, ?(?:0|[1-9][0-9]{0,8}))*)\]")
 
 
 def element_names(name: str, shape: Shape) -> list[str]:
@@ -89,8 +90,11 @@ def _paired(array: NDArray[Any]) -> NDArray[Any]:
 
 def spread(sides: dict[Any, Any], variables: Sequence[str]) -> dict[Any, Any]:
     """The sides, with each element of an array in place of the array's name. An element's own side comes first."""
+    others = set(sides).difference(variables)
+    if not others:
+        return sides
     arrays = arrays_among(variables)
-    given = (arrays.keys() & sides.keys()).difference(variables)
+    given = others.intersection(arrays)
     result = {key: side for key, side in sides.items() if key not in given}
     for name in given:
         side, shape = sides[name], extent(arrays[name])

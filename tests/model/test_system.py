@@ -40,6 +40,14 @@ def test_the_box_is_outward_and_read_only():
     assert system.box.tolist() == [[0, 1]]
 
 
+def test_residuals():
+    system = og.System(["x^2 - x = p", "x*y <= 1"], BOX, parameters={"p": 1}).at(p=3)
+    assert system.residuals is system.residuals and system.residuals.variables == ("y", "x")
+    assert system.residuals.enclose(BOX).tolist() == [f.enclose(BOX) for f in system.functions]
+    assert system.residuals(2, 5).lo.tolist() == [17, 9]
+    assert og.System([], BOX).residuals.enclose(BOX).shape == (0,)
+
+
 def test_objective():
     system = og.System([], BOX, objective="x - y")
     assert system.objective.enclose([1, 5]) == og.Interval(4)

@@ -1,5 +1,6 @@
 """Functions of one array, written as for SciPy. The trace must give what the function itself gives on floats."""
 
+import contextlib
 import functools
 import math
 from types import SimpleNamespace
@@ -116,6 +117,16 @@ def in_objects(x):
     return np.tanh(out) + np.maximum(out, 0.1)
 
 
+def asks_for_lengths(x):
+    def total(value):
+        try:
+            return sum(value) / len(value)
+        except TypeError:
+            return value
+
+    return [total(x), total(x[0]), np.iterable(x[1]) * x[1]]
+
+
 def counts_its_calls(x):
     counts_its_calls.calls += 1
     return np.asarray(x, dtype=float) ** 2
@@ -139,7 +150,7 @@ def arrhenius(y, k=2.0):
 
 RESIDUALS = [
     *(broyden, bratu, on_a_grid, unpacks, loops, validates, overwrites_its_argument, rotates, assembles, power_flow),
-    *(shoots, imported_by_name, in_objects, counts_its_calls, Model(), Model().residual),
+    *(shoots, imported_by_name, in_objects, asks_for_lengths, counts_its_calls, Model(), Model().residual),
     *(functools.partial(arrhenius, k=3), optimize.rosen, optimize.rosen_der),
     lambda x: arrhenius(x) - 1,
     lambda x: (x[0] + 0.5 * (x[0] - x[1]) ** 3 - 1.0, 0.5 * (x[1] - x[0]) ** 3 + x[1]),
@@ -243,6 +254,19 @@ def hides_the_error(x):
         return 1e10
 
 
+def hides_numpys_error(x):
+    try:
+        return np.linalg.eigvalsh(np.diag(x))
+    except TypeError:
+        return x + 1e10
+
+
+def hides_scipys_error(x):
+    with contextlib.suppress(Exception):
+        return scipy.linalg.cholesky(np.diag(x))
+    return x
+
+
 def picks(x):
     return x[x > 0].sum()
 
@@ -255,6 +279,9 @@ def picks(x):
         (branches, "if x[0] > 0:", "np.where"),
         (lambda x: branches(x[::-1]), "if x[0] > 0:", "np.where"),
         (hides_the_error, "return math.log(x[0])", "caught this error"),
+        (hides_numpys_error, "eigvalsh", "caught this error"),
+        (hides_scipys_error, "cholesky", "caught this error"),
+        (lambda x: x[0][1], "x[0][1]", "give its length"),
         (picks, "return x[x > 0].sum()", "np.where"),
         (lambda x: math.sin(x[0]), "math.sin(x[0])", "np.sin"),
         (lambda x: max(x[0], 0), "max(x[0], 0)", "np.maximum"),

@@ -1,0 +1,145 @@
+"""Running a user's function on expressions, and saying at which of its lines that fails."""
+
+import linecache
+import re
+import sys
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence, ValuesView
+from contextlib import contextmanager, suppress
+from types import FrameType, TracebackType
+from typing import Any
+
+import numpy as np
+
+from ogcore.expression._expr import Expr
+from ogcore.expression._operands import objects
+from ogcore.expression._refusals import RAISED
+from ogcore.model import _stand_ins
+from ogcore.values._array import IntervalArray
+
+# Words by which an error of NumPy's or SciPy's shows that it is about expressions.
+SIGNS = re.compile(r"\b(Expr|ExprArray|Constraint|dtype|object|ufunc|types)\b")
+ADVICE = (
+    "The function is run on expressions in place of floats. Keep to arithmetic and the functions of NumPy, "
+    "scipy.special and ogcore; np.stack([a, b]) makes an array that all of those take"
+)
+ONE_FOR_MANY = (
+    "If this is meant to be an array of unknowns, give its length: by a pair of bounds for each element, or by "
+    'variables=og.variables("x", shape=n)'
+)
+
+
+def flattened(value: Any) -> Iterator[Any]:
+    """The items of lists and arrays within each other, in the order of the rows. Anything else is one item."""
+    if isinstance(value, np.ndarray | IntervalArray):
+        value = objects(value).flat
+    elif isinstance(value, Expr) or not isinstance(value, list | tuple | Iterator | ValuesView | deque):
+        yield value
+        return
+    for item in value:
+        if type(item) is Expr:
+            yield item
+        else:
+            yield from flattened(item)
+
+
+def run(function: Callable[..., Any], arguments: Callable[[], tuple[Sequence[Any], Mapping[str, Any]]]) -> list[Any]:
+    """What the function returns, flat. `arguments` makes them afresh, since a first run may have written to them."""
+    positional, named = arguments()
+    with suppress(Exception):
+        return _attempt(function, positional, named, [])
+    positional, named = arguments()
+    refusals: list[Exception] = []
+    try:
+        return _attempt(_stand_ins.call, [function, *positional], named, refusals)
+    except Exception as error:
+        place = _place(error.__traceback__)
+        if place is None:
+            raise
+        if error in refusals:
+            raise TypeError(f"{place}\n{error}") from error
+        if _is_about_objects(error) or (isinstance(error, TypeError | AttributeError) and _names_ours(error)):
+            is_indexed = "'Expr'" in str(error) and ("subscript" in str(error) or "len()" in str(error))
+            raise TypeError(f"{place}\n{error}. {ONE_FOR_MANY if is_indexed else ADVICE}") from error
+        error.add_note(place)
+        raise
+
+
+def _attempt(
+    function: Callable[..., Any], positional: Sequence[Any], named: Mapping[str, Any], refusals: list[Exception]
+) -> list[Any]:
+    """An error that only expressions cause must not be caught: what the code does instead, it does not do on floats."""
+    token = RAISED.set(refusals)
+    try:
+        with _watching() as from_libraries:
+            result = function(*positional, **named)
+            items = list(flattened(list(result) if isinstance(result, set | frozenset) else result))
+    finally:
+        RAISED.reset(token)
+    for error in [*refusals, *from_libraries]:
+        if error.__traceback__ is not None and _is_users(error.__traceback__.tb_frame):  # the frame that caught it
+            hidden = TypeError(f"{error}. The function caught this error, and so did something else than on floats")
+            refusals.append(hidden)
+            raise hidden.with_traceback(error.__traceback__)
+    return items
+
+
+@contextmanager
+def _watching() -> Iterator[list[Exception]]:
+    """Collects the complaints of libraries about objects that reach a user's `try`. It gives way to a debugger."""
+    seen: list[Exception] = []
+
+    def on_event(frame: FrameType, event: str, details: Any) -> Any:
+        if event == "exception" and _is_about_objects(details[1], details[2]):
+            seen.append(details[1])
+        return on_event
+
+    def on_call(frame: FrameType, event: str, details: Any) -> Any:
+        if not (frame.f_code.co_exceptiontable and _is_users(frame)):
+            return None
+        frame.f_trace_lines = False
+        return on_event
+
+    if sys.gettrace() is not None:
+        yield seen
+        return
+    sys.settrace(on_call)
+    try:
+        yield seen
+    finally:
+        if sys.gettrace() is on_call:
+            sys.settrace(None)
+
+
+def _is_about_objects(error: BaseException, traceback: TracebackType | None = None) -> bool:
+    """Whether NumPy or SciPy has turned down an array of objects."""
+    if not isinstance(error, TypeError | ValueError | NotImplementedError) or not SIGNS.search(str(error)):
+        return False
+    frames = [step.tb_frame for step in _steps(traceback or error.__traceback__)]
+    module = frames[-1].f_globals.get("__name__", "") if frames else ""
+    return "ufunc" in str(error) or "dtype" in str(error) or module.startswith(("numpy.", "scipy."))
+
+
+def _names_ours(error: BaseException) -> bool:
+    return re.search(r"\b(Expr|ExprArray|Constraint)\b", str(error)) is not None
+
+
+def _is_users(frame: FrameType) -> bool:
+    module = frame.f_globals.get("__name__")
+    return not _stand_ins.is_library(module) and module != "contextlib"
+
+
+def _steps(step: TracebackType | None) -> Iterator[TracebackType]:
+    while step is not None:
+        yield step
+        step = step.tb_next
+
+
+def _place(traceback: TracebackType | None) -> str | None:
+    """The innermost line that is not a library's."""
+    steps = [step for step in _steps(traceback) if _is_users(step.tb_frame)]
+    if not steps:
+        return None
+    code, number = steps[-1].tb_frame.f_code, steps[-1].tb_lineno
+    line = linecache.getline(code.co_filename, number).strip()
+    return f"cannot trace {code.co_name}, at line {number} of {code.co_filename}:" + (line and f"\n    {line}")
