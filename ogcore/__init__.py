@@ -26,6 +26,7 @@ from ogcore.model._function import Function
 from ogcore.model._system import System, read
 from ogcore.model._vector_function import VectorFunction
 from ogcore.search import ExecutorError, Result, solve
+from ogcore.search.minimum import Optimum, maximize, minimize
 from ogcore.search.roots import roots
 from ogcore.values._array import IntervalArray
 from ogcore.values._interval_type import Interval
@@ -46,6 +47,7 @@ __all__ = [
     "METHODS",
     "Mohc",
     "Newton",
+    "Optimum",
     "ParseError",
     "Range",
     "Result",
@@ -54,6 +56,8 @@ __all__ = [
     "VectorFunction",
     "diff",
     "get_include",
+    "maximize",
+    "minimize",
     "occurrence_grouping",
     "read",
     "roots",

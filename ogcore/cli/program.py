@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, NoReturn
 
-from ogcore.cli import enclose, solve
+from ogcore.cli import enclose, minimize, solve
 from ogcore.cli import range as exact_range
 from ogcore.cli.output import Status, abandon_output, prepare_streams, report, show_warning
 from ogcore.formats.source import escaped, nearest, quoted
@@ -21,6 +21,7 @@ COMMANDS = {
     "enclose": enclose,
     "range": exact_range,
     "solve": solve,
+    "minimize": minimize,
 }
 
 _LONG_OPTION = re.compile(r"--([a-z][a-z-]+)(=.*)?", re.IGNORECASE | re.DOTALL)
