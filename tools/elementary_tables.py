@@ -1,6 +1,6 @@
-"""Write ogcore/operations/elementary/tables.h, and check the facts about it that the proofs beside it quote.
+"""Write ogcore/operations/families/tables.h, and check the facts about it that the proofs beside it quote.
 
-    python tools/elementary_tables.py > ogcore/operations/elementary/tables.h
+    python tools/elementary_tables.py > ogcore/operations/families/tables.h
 
 Everything is computed in rationals. The constants are good to 2^-300, far below any bound that is checked.
 """

@@ -2,7 +2,7 @@
 
 from ogcore._interval cimport *
 from ogcore.operations._opcodes cimport *
-from ogcore.operations._operations cimport evaluate, first_slope, second_slope, stays_continuous
+from ogcore.operations._operations cimport curvature, evaluate, first_slope, second_slope, stays_continuous
 
 
 cdef inline ival value_of(const Instruction* step, ival x, ival y) noexcept nogil:
@@ -17,26 +17,10 @@ cdef inline ival slope_of(const Instruction* step, ival x, ival y, ival z) noexc
     return first_slope(step.op, x, y, z)
 
 
-cdef ival curvature(const Instruction* step, ival x, ival y, ival z) noexcept nogil:
-    """An interval with the sign of the second derivative by x, for an operation that is continuous there."""
-    cdef int op = step.op
-    if op == OP_EXP or op == OP_COSH or op == OP_ABS or op == OP_EVEN_POWER:
-        return one()
-    elif op == OP_LOG or op == OP_SQRT or op == OP_ACOSH:
-        return neg(one())
-    elif op == OP_SMALL_POWER:
+cdef inline ival curvature_of(const Instruction* step, ival x, ival y, ival z) noexcept nogil:
+    if step.op == OP_SMALL_POWER:
         return x if step.n & 1 else one()
-    elif op == OP_ODD_POWER or op == OP_SINH or op == OP_ASIN or op == OP_ATANH:
-        return x
-    elif op == OP_ATAN or op == OP_TANH or op == OP_ASINH or op == OP_ACOS:
-        return neg(x)
-    elif op == OP_SIN or op == OP_COS:
-        return neg(z)
-    elif op == OP_TAN:
-        return z
-    elif op == OP_POW and is_point(y):
-        return mul(y, sub(y, one()))
-    return entire()
+    return curvature(step.op, x, y, z)
 
 
 cdef Line fit_product(ival x, ival y) noexcept nogil:
@@ -93,7 +77,7 @@ cdef Line fit_line(const Instruction* step, ival x, ival y, ival z) noexcept nog
     elif step.op != OP_ODD_POWER and step.op != OP_EVEN_POWER or is_point(y):
         image = value_of(step, x, y)
         if stays_continuous(step.op, x, y, image):
-            bend = curvature(step, x, y, image)
+            bend = curvature_of(step, x, y, image)
             if (is_nonnegative(bend) or is_nonpositive(bend)) and width(x) > 1e-7 * magnitude(x):
                 line = fit_curve(step, x, y, is_nonnegative(bend))
             else:

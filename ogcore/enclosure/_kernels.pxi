@@ -10,7 +10,6 @@ from ogcore.tape._tape cimport Code, Instruction, Term, corners_suffice, slot_of
 from ogcore.tape._terms cimport *
 from ogcore.tape._work cimport *
 
-include "../operations/_elementary.pyx"
 include "../operations/_operations.pyx"
 include "../tape/_sweeps.pyx"
 include "../_og.pyx"

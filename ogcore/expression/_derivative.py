@@ -4,33 +4,24 @@ The rules go forward from the operands, so that the derivative of `chi` is a `ch
 is not taken still need not be defined. None stands for a derivative that is 0 because the variable does not occur.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
+from types import SimpleNamespace
 
-from ogcore.expression._expr import Expr, build, integer_power, number
+from ogcore.expression._expr import PI_CONSTANT, Expr, as_expr, build, integer_power, number
+from ogcore.operations._table import OPERATIONS
 
 ZERO, ONE = number(0), number(1)
-# The most nodes that one rule makes, which is that of atan2.
+# The most operations that one rule makes, which is that of atan2.
 NODES_PER_RULE = 7
 
-# The derivative of y = f(x), from x and y.
-SLOPES: dict[str, Callable[[Expr, Expr], Expr]] = {
-    "abs": lambda x, y: build("sign", x),
-    "sqrt": lambda x, y: 1 / (2 * y),
-    "exp": lambda x, y: y,
-    "log": lambda x, y: 1 / x,
-    "sin": lambda x, y: build("cos", x),
-    "cos": lambda x, y: -build("sin", x),
-    "tan": lambda x, y: 1 + y**2,
-    "asin": lambda x, y: 1 / build("sqrt", 1 - x**2),
-    "acos": lambda x, y: -1 / build("sqrt", 1 - x**2),
-    "atan": lambda x, y: 1 / (1 + x**2),
-    "sinh": lambda x, y: build("cosh", x),
-    "cosh": lambda x, y: build("sinh", x),
-    "tanh": lambda x, y: 1 - y**2,
-    "asinh": lambda x, y: 1 / build("sqrt", x**2 + 1),
-    "acosh": lambda x, y: 1 / build("sqrt", x**2 - 1),
-    "atanh": lambda x, y: 1 / (1 - x**2),
-}
+
+def _call(op: str, *operands: object) -> Expr:
+    return build(op, *map(as_expr, operands))
+
+
+# What the formulas of the table are written in.
+_FUNCTIONS = SimpleNamespace(pi=PI_CONSTANT, **{name: partial(_call, name) for name in OPERATIONS})
 
 
 def derivatives(roots: Sequence[Expr], nodes: Sequence[Expr], name: str) -> list[Expr]:
@@ -47,8 +38,12 @@ def derivatives(roots: Sequence[Expr], nodes: Sequence[Expr], name: str) -> list
 def _rule(node: Expr, slopes: list[Expr | None]) -> Expr | None:
     op, x, y = node.op, node.args[0], node.args[-1]
     dx, dy = slopes[0], slopes[-1]
-    if op in SLOPES:
-        return _times(SLOPES[op](x, node), dx)
+    if formulas := OPERATIONS[op].slopes:
+        total = None
+        for formula, slope in zip(formulas, slopes, strict=False):
+            if slope is not None:
+                total = _plus(total, _times(formula(_FUNCTIONS, *node.args, node), slope))
+        return total
     if op in ("sign", "floor", "ceil"):
         return None
     if op == "neg":

@@ -1,53 +1,15 @@
-"""The public mathematical functions."""
+"""The public mathematical functions: one for each row of the table of operations that has a docstring."""
 
 from ogcore.expression._calls import chi, one_argument, two_arguments
-from ogcore.expression._render import PI
+from ogcore.expression._render import PI as pi
+from ogcore.operations._table import OPERATIONS
 
-__all__ = [
-    "acos",
-    "acosh",
-    "asin",
-    "asinh",
-    "atan",
-    "atan2",
-    "atanh",
-    "ceil",
-    "chi",
-    "cos",
-    "cosh",
-    "exp",
-    "floor",
-    "log",
-    "maximum",
-    "minimum",
-    "pi",
-    "sign",
-    "sin",
-    "sinh",
-    "sqrt",
-    "tan",
-    "tanh",
-]
+_FUNCTIONS = {
+    row.name: (one_argument if row.arity == 1 else two_arguments)(row.name, row.doc)
+    for row in OPERATIONS.values()
+    if row.doc
+}
+globals().update(_FUNCTIONS)
 
-pi = PI
-sqrt = one_argument("sqrt", "The square root, defined on [0, inf).")
-exp = one_argument("exp", "The exponential.")
-log = one_argument("log", "The natural logarithm, defined on (0, inf).")
-sin = one_argument("sin", "The sine.")
-cos = one_argument("cos", "The cosine.")
-tan = one_argument("tan", "The tangent, undefined at odd multiples of pi/2.")
-asin = one_argument("asin", "The inverse sine, from [-1, 1] to [-pi/2, pi/2].")
-acos = one_argument("acos", "The inverse cosine, from [-1, 1] to [0, pi].")
-atan = one_argument("atan", "The inverse tangent, with values in (-pi/2, pi/2).")
-sinh = one_argument("sinh", "The hyperbolic sine.")
-cosh = one_argument("cosh", "The hyperbolic cosine.")
-tanh = one_argument("tanh", "The hyperbolic tangent.")
-asinh = one_argument("asinh", "The inverse hyperbolic sine.")
-acosh = one_argument("acosh", "The inverse hyperbolic cosine, defined on [1, inf).")
-atanh = one_argument("atanh", "The inverse hyperbolic tangent, defined on (-1, 1).")
-sign = one_argument("sign", "-1, 0 or 1.")
-floor = one_argument("floor", "The greatest integer that is not above x.")
-ceil = one_argument("ceil", "The least integer that is not below x.")
-minimum = two_arguments("minimum", "The smaller of x and y.")
-maximum = two_arguments("maximum", "The larger of x and y.")
-atan2 = two_arguments("atan2", "atan2(b, a) is the angle of the point (a, b), in (-pi, pi], undefined at the origin.")
+__all__ = ["chi", "pi"]
+__all__ += _FUNCTIONS

@@ -41,6 +41,8 @@ cdef enum Op:
     OP_SIGN
     OP_FLOOR
     OP_CEIL
+    # How many there are.
+    OP_COUNT
 
 
 cdef inline bint is_binary(int op) noexcept nogil:

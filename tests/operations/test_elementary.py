@@ -165,7 +165,7 @@ def test_cases_that_have_broken_other_libraries(name, operands, inside):
 
 def test_the_tables_are_current():
     generator = runpy.run_path(str(CHECKOUT / "tools" / "elementary_tables.py"))
-    assert (CHECKOUT / "ogcore" / "elementary" / "tables.h").read_text() == generator["header"]() + "\n"
+    assert (CHECKOUT / "ogcore" / "operations" / "families" / "tables.h").read_text() == generator["header"]() + "\n"
 
 
 @pytest.mark.parametrize("lanes", ["1", "4", "8"])

@@ -1,4 +1,4 @@
-# Roots, the projections of integer powers.
+# Roots, which are also the projections of integer powers.
 
 cdef inline Ends tabled_root_above(Ends a, int n, Ends side) noexcept nogil:
     """For a^(1/n), 0 < a < inf and 3 <= n <= 7."""
@@ -50,3 +50,16 @@ cdef ival nth_root(ival x, double n) noexcept nogil:
     for i in range(ENDS_PASSES):
         ends_put(&result, i, root_above(ends_of(base, i), n))
     return result
+
+
+# The square root. Its value is in _interval.pxd.
+
+cdef ival sqrt_slope(ival x, ival y, ival z) noexcept nogil:
+    return div(exactly(0.5), z)
+
+
+cdef ival sqrt_projection(ival x, ival y, ival z) noexcept nogil:
+    return sqr(positive_part(z))
+
+
+define_unary("sqrt", OP_SQRT, square_root, from_zero_on, sqrt_slope, sqrt_projection, concave)

@@ -59,6 +59,46 @@ cdef ival atan(ival x) noexcept nogil:
     return ends_map(atan_above, x, zero())
 
 
+cdef mask from_minus_one_to_one(ival x, ival y, ival z) noexcept nogil:
+    return is_subset(x, constant(-1.0, 1.0))
+
+
+cdef ival asin_slope(ival x, ival y, ival z) noexcept nogil:
+    return recip(square_root(one_minus_square(x)))
+
+
+cdef ival acos_slope(ival x, ival y, ival z) noexcept nogil:
+    return neg(asin_slope(x, y, z))
+
+
+cdef ival atan_slope(ival x, ival y, ival z) noexcept nogil:
+    return recip(add(one(), sqr(x)))
+
+
+cdef ival asin_projection(ival x, ival y, ival z) noexcept nogil:
+    return sin(z)
+
+
+cdef ival acos_projection(ival x, ival y, ival z) noexcept nogil:
+    return cos(z)
+
+
+cdef inline real neg_lower_tangent(ival angle) noexcept nogil:
+    """For an angle that is an inverse tangent. tan(angle) would be the whole line once either end passes a pole."""
+    return neg_lower(tan(point(lower(angle)))) if low_end(angle) >= -0.5 * low_end(pi()) else splat(INFINITY)
+
+
+cdef ival atan_projection(ival x, ival y, ival z) noexcept nogil:
+    return pair(neg_lower_tangent(z), neg_lower_tangent(neg(z)))
+
+
+define_unary("asin", OP_ASIN, asin, from_minus_one_to_one, asin_slope, asin_projection, as_operand)
+define_unary("acos", OP_ACOS, acos, from_minus_one_to_one, acos_slope, acos_projection, minus_operand)
+define_unary("atan", OP_ATAN, atan, everywhere, atan_slope, atan_projection, minus_operand)
+
+
+# The angle of the point (x, y). The ordinate is the first operand.
+
 cdef ival atan2(ival y, ival x) noexcept nogil:
     # Mirroring y negates the angle, so each half asks for the largest angle of a box with y in [bottom, top].
     # Off the cut along the negative x axis, that is at the left edge if top > 0, and otherwise at the right one:
@@ -82,3 +122,36 @@ cdef ival atan2(ival y, ival x) noexcept nogil:
     cdef mask on_cut = has_zero(y) & no(is_nonnegative(x))
     result = choose(on_cut, pair(select(is_nonnegative(y), neg_lower(result), upper(pi())), upper(pi())), result)
     return choose(is_subset(x, zero()) & is_subset(y, zero()), empty(), unless_empty(result, x, y))
+
+
+cdef mask off_the_cut(ival y, ival x, ival z) noexcept nogil:
+    """The cut belongs to the upper half-plane."""
+    return is_positive(x) | is_positive(y) | is_negative(y) | (is_nonnegative(y) & is_negative(x))
+
+
+cdef ival ordinate_slope(ival y, ival x, ival z) noexcept nogil:
+    return div(x, add(sqr(y), sqr(x)))
+
+
+cdef ival abscissa_slope(ival y, ival x, ival z) noexcept nogil:
+    return neg(div(y, add(sqr(y), sqr(x))))
+
+
+cdef ival project_polar(ival share, ival other_share, ival x, ival other) noexcept nogil:
+    """x, where (x, other) = r * (share, other_share) for the distance r from the origin."""
+    x = intersect(x, mul(share, square_root(add(sqr(x), sqr(other)))))
+    return divide_within(mul(other, share), other_share, x)
+
+
+cdef ival ordinate_projection(ival y, ival x, ival z) noexcept nogil:
+    return project_polar(sin(z), cos(z), y, x)
+
+
+cdef ival abscissa_projection(ival y, ival x, ival z) noexcept nogil:
+    return project_polar(cos(z), sin(z), x, y)
+
+
+define_binary(
+    "atan2", OP_ATAN2, atan2, off_the_cut,
+    ordinate_slope, abscissa_slope, ordinate_projection, abscissa_projection, unknown,
+)

@@ -57,6 +57,45 @@ cdef ival real_power(ival x, ival y) noexcept nogil:
     return unless_empty(result, base, y)
 
 
+cdef mask pow_continuity(ival x, ival y, ival z) noexcept nogil:
+    return is_positive(x) | (is_nonnegative(x) & is_positive(y))
+
+
+cdef ival base_slope(ival x, ival y, ival z) noexcept nogil:
+    return choose(is_nonpositive(x), entire(), mul(y, real_power(x, sub(y, one()))))
+
+
+cdef ival exponent_slope(ival x, ival y, ival z) noexcept nogil:
+    return mul(z, log(x))
+
+
+cdef inline bint zero_base_fits(ival x, ival y, ival z) noexcept nogil:
+    """0^y = 0 for y > 0, which log z = y * log x leaves out."""
+    return holds(has_zero(x) & has_zero(z)) and high_end(y) > 0.0
+
+
+cdef ival base_projection(ival x, ival y, ival z) noexcept nogil:
+    cdef ival found = intersect(x, exp(divide_within(log(z), y, log(x))))
+    return hull(found, zero()) if zero_base_fits(x, y, z) else found
+
+
+cdef ival exponent_projection(ival x, ival y, ival z) noexcept nogil:
+    cdef ival found = divide_within(log(z), log(x), y)
+    return hull(found, positive_part(y)) if zero_base_fits(x, y, z) else found
+
+
+cdef ival pow_curvature(ival x, ival y, ival z) noexcept nogil:
+    return mul(y, sub(y, one())) if holds(is_point(y)) else entire()
+
+
+define_binary(
+    "pow", OP_POW, real_power, pow_continuity,
+    base_slope, exponent_slope, base_projection, exponent_projection, pow_curvature,
+)
+
+
+# Integer powers. y encloses a constant integer, so it is the same in every lane, and thick only beyond 2^53.
+
 cdef Ends multiplied_power_above(Ends a, long long n) noexcept nogil:
     """For sign(a) * |a|^n and n >= 1. Exact if that is a double, but otherwise off by up to n roundings."""
     # Every product keeps the sign of a, so all round the same way.
@@ -96,3 +135,62 @@ cdef ival integer_power(ival x, double n) noexcept nogil:
     if n < 0:
         result = choose(is_interior(zero(), base), entire(), result)
     return unless_empty(result, factor, factor)
+
+
+cdef inline bint is_exact_exponent(ival y) noexcept nogil:
+    return all_lanes(is_point(y) & le(magnitude(y), splat(9007199254740992.0)))
+
+
+cdef ival odd_power(ival x, ival y) noexcept nogil:
+    if is_exact_exponent(y):
+        return integer_power(x, high_end(y))
+    return hull(real_power(x, y), neg(real_power(neg(x), y)))
+
+
+cdef ival even_power(ival x, ival y) noexcept nogil:
+    return integer_power(x, high_end(y)) if is_exact_exponent(y) else real_power(absolute(x), y)
+
+
+cdef mask power_continuity(ival x, ival y, ival z) noexcept nogil:
+    return is_nonnegative(y) | is_positive(x) | is_negative(x)
+
+
+cdef ival odd_power_slope(ival x, ival y, ival z) noexcept nogil:
+    return mul(y, even_power(x, sub(y, one())))
+
+
+cdef ival even_power_slope(ival x, ival y, ival z) noexcept nogil:
+    return choose(is_subset(y, zero()), zero(), mul(y, odd_power(x, sub(y, one()))))
+
+
+cdef inline ival any_root(ival z, double n) noexcept nogil:
+    return z if n == 1.0 else square_root(z) if n == 2.0 else nth_root(z, n)
+
+
+cdef ival project_power(ival z, double n, bint odd, ival x) noexcept nogil:
+    """The part of x whose power n can lie in z."""
+    if n == 0.0:
+        return x
+    if n > 0.0:
+        return intersect(x, any_root(z, n)) if odd else either_sign(x, any_root(z, n))
+    # The root comes first: the reciprocal of a tiny z would overflow.
+    cdef ival above = recip(any_root(positive_part(z), -n))
+    return either(x, above, recip(any_root(negative_part(z), -n)) if odd else neg(above))
+
+
+cdef ival odd_power_projection(ival x, ival y, ival z) noexcept nogil:
+    return project_power(z, high_end(y), True, x) if is_exact_exponent(y) else x
+
+
+cdef ival even_power_projection(ival x, ival y, ival z) noexcept nogil:
+    return project_power(z, high_end(y), False, x) if is_exact_exponent(y) else x
+
+
+define_binary(
+    "odd_power", OP_ODD_POWER, odd_power, power_continuity,
+    odd_power_slope, vanishing, odd_power_projection, unknown, as_operand,
+)
+define_binary(
+    "even_power", OP_EVEN_POWER, even_power, power_continuity,
+    even_power_slope, vanishing, even_power_projection, unknown, convex,
+)

@@ -13,7 +13,7 @@ from ogcore.machine._ends cimport *
 
 
 # tools/elementary_tables.py writes these, and checks the facts about them that the proofs quote.
-cdef extern from "operations/elementary/tables.h" nogil:
+cdef extern from "operations/families/tables.h" nogil:
     const double UNIT_ERROR "OG_UNIT_ERROR"  # u
     const double EXP_STEPS_PER_UNIT "OG_EXP_STEPS_PER_UNIT"
     const double QUARTERS_PER_RADIAN "OG_QUARTERS_PER_RADIAN"

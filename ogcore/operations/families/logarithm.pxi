@@ -83,3 +83,14 @@ cdef ival log(ival x) noexcept nogil:
         select(lt(upper(x), splat(INFINITY)), upper(result), upper(x)),
     )
     return choose(gt(upper(x), splat(0.0)), result, empty())
+
+
+cdef ival log_slope(ival x, ival y, ival z) noexcept nogil:
+    return recip(positive_part(x))
+
+
+cdef ival log_projection(ival x, ival y, ival z) noexcept nogil:
+    return exp(z)
+
+
+define_unary("log", OP_LOG, log, above_zero, log_slope, log_projection, concave)

@@ -150,3 +150,63 @@ cdef ival tan(ival x) noexcept nogil:
         ends_put(&since_pole, i, ends_modulo(angles[i].passed - 1.0, 2))
     cdef mask continuous = reducible & gt(upper(since_pole), width(passed)) & is_bounded(result)
     return choose(continuous, result, unless_empty(entire(), x, x))
+
+
+cdef mask tan_continuity(ival x, ival y, ival z) noexcept nogil:
+    return is_bounded(z)
+
+
+cdef ival sin_slope(ival x, ival y, ival z) noexcept nogil:
+    return cos(x)
+
+
+cdef ival cos_slope(ival x, ival y, ival z) noexcept nogil:
+    return neg(sin(x))
+
+
+cdef ival tan_slope(ival x, ival y, ival z) noexcept nogil:
+    return add(one(), sqr(z))
+
+
+cdef double first_on_branch(int op, ival principal, double start) noexcept nogil:
+    """A lower bound of the first point from `start` on whose sine, cosine or tangent has an inverse in `principal`."""
+    if not -1e15 < start < 1e15:
+        return start
+    # Branch k lies within [k*pi - pi/2, k*pi + pi], and the branches come in order. Those before this k end
+    # below `start`, so the first that reaches it bounds all the rest.
+    cdef double k = low_end(round_down(div(exactly(start), pi()))) - 1.0
+    cdef ival piece
+    cdef int _attempt
+    for _attempt in range(6):
+        if op == OP_TAN or not <long long>k & 1:
+            piece = add(mul(exactly(k), pi()), principal)
+        else:
+            piece = sub(mul(exactly(k + 1.0 if op == OP_COS else k), pi()), principal)
+        if high_end(piece) >= start:
+            return max(start, low_end(piece))
+        k += 1.0
+    return start
+
+
+cdef ival project_periodic(int op, ival principal, ival x) noexcept nogil:
+    if holds(is_empty(principal)):
+        return principal
+    cdef double lo = first_on_branch(op, principal, low_end(x))
+    return constant(lo, -first_on_branch(op, principal if op == OP_COS else neg(principal), -high_end(x)))
+
+
+cdef ival sin_projection(ival x, ival y, ival z) noexcept nogil:
+    return project_periodic(OP_SIN, asin(z), x)
+
+
+cdef ival cos_projection(ival x, ival y, ival z) noexcept nogil:
+    return project_periodic(OP_COS, acos(z), x)
+
+
+cdef ival tan_projection(ival x, ival y, ival z) noexcept nogil:
+    return project_periodic(OP_TAN, atan(z), x)
+
+
+define_unary("sin", OP_SIN, sin, everywhere, sin_slope, sin_projection, minus_result)
+define_unary("cos", OP_COS, cos, everywhere, cos_slope, cos_projection, minus_result)
+define_unary("tan", OP_TAN, tan, tan_continuity, tan_slope, tan_projection, as_result)

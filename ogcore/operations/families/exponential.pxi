@@ -62,3 +62,10 @@ cdef Ends expm1_above(Ends a, Ends side) noexcept nogil:
 
 cdef ival exp(ival x) noexcept nogil:
     return unless_empty(ends_map(exp_above, end_points(x), one()), x, x)
+
+
+cdef ival exp_projection(ival x, ival y, ival z) noexcept nogil:
+    return log(z)
+
+
+define_unary("exp", OP_EXP, exp, everywhere, as_result, exp_projection, convex)
