@@ -2,12 +2,13 @@
 
     python tools/elementary_tables.py > ogcore/operations/families/tables.h
 
-Everything is computed in rationals. The constants are good to 2^-300, far below any bound that is checked.
+Everything is computed in rationals. The constants are good to 2^-200, far below any bound that is checked.
 """
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import comb, factorial, prod
+from functools import cache
+from math import comb, factorial, inf, nextafter, prod
 
 U = Fraction(1, 2**52)
 SCALE = 2**320
@@ -34,6 +35,7 @@ def root(a: Fraction, n: int) -> Fraction:
 
 LOG_TWO = log(Fraction(2))
 HALF_PI = 8 * odd_series(Fraction(1, 5), -1) - 2 * odd_series(Fraction(1, 239), -1)
+ROOT_PI = root(2 * HALF_PI, 2)
 
 
 def nearest(a: Fraction) -> Fraction:
@@ -47,6 +49,20 @@ def pieces(a: Fraction, *places: int) -> list[Fraction]:
         found.append(Fraction(round(a * 2**place), 2**place))
         a -= found[-1]
     return [*found, nearest(a)]
+
+
+def around(a: Fraction) -> list[Fraction]:
+    """The doubles on either side of a, which is not close to a double."""
+    near = nearest(a)
+    assert abs(a - near) > abs(a) / 2**100
+    return sorted([near, Fraction(nextafter(float(near), inf if a > near else -inf))])
+
+
+def long_constant(a: Fraction) -> list[Fraction]:
+    """A head of 26 bits and a tail, which together are within 2^-78 of the size of a."""
+    head, tail = pieces(a, next(place for place in range(60) if a * 2**place >= 2**25))
+    assert abs(head + tail - a) <= a / 2**78
+    return [head, tail]
 
 
 def log_table() -> tuple[list[Fraction], list[Fraction], list[Fraction]]:
@@ -76,7 +92,7 @@ def log_table() -> tuple[list[Fraction], list[Fraction], list[Fraction]]:
 def series(terms: Sequence[Fraction], count: int, reach: str, error: str, economise: bool = False) -> list[Fraction]:
     """`count` coefficients for the power series, with a series error (see series.pxi) of at most `error` times u.
 
-    That holds for |z| <= reach, or with `economise` for 0 <= z <= reach. No coefficient, given or not, exceeds 1.
+    That holds for |z| <= reach, or with `economise` for 0 <= z <= reach. No coefficient that is not given exceeds 1.
     """
     kept, radius = list(terms), Fraction(reach)
     cut = radius ** len(kept) / (1 - radius)
@@ -98,6 +114,85 @@ def series(terms: Sequence[Fraction], count: int, reach: str, error: str, econom
     return [nearest(c) for c in kept]
 
 
+def horner_error(terms: Sequence[Fraction], radius: Fraction) -> Fraction:
+    """What `horner` of series.pxi loses by rounding, in units of u, for |z| <= radius."""
+    return sum((2 * i + Fraction(3, 2)) * abs(c) * radius**i for i, c in enumerate(terms)) * Fraction("1.001")
+
+
+def scaled_erfc_terms(x: Fraction, count: int) -> list[Fraction]:
+    """The Taylor coefficients at x >= 1/2 of g = exp(x^2) * erfc(x), which solves g' = 2x * g - 2 / sqrt(pi)."""
+    # Laplace's continued fraction has positive parts, so its value lies between any two convergents in a row.
+    depth, scale = 50 + int(3000 / x**2), 2**400
+    found = []
+    for last in (depth, depth + 1):
+        rest = whole = int(x * scale)
+        for k in range(last, 0, -1):
+            rest = whole + k * scale**2 // (2 * rest)
+        found.append(Fraction(scale, rest))
+    assert abs(found[0] - found[1]) < Fraction(1, 2**200)
+    terms = [found[0] / ROOT_PI, (2 * x * found[0] - 2) / ROOT_PI]
+    while len(terms) < count:
+        terms.append(2 * (x * terms[-1] + terms[-2]) / len(terms))
+    return terms
+
+
+def erfc_table() -> list[Fraction]:
+    """13 rows of coefficients, each for the 48 eighths of the binades from 1/2 to 32."""
+    columns = []
+    for j in range(48):
+        radius = Fraction(2 ** (j // 8), 32)
+        centre = radius * (17 + 2 * (j % 8))
+        terms = scaled_erfc_terms(centre, 15)
+        # The coefficients alternate in sign, so by their recurrence each is at most 1 / centre of the last in size.
+        cut = abs(terms[13]) * radius**13 / (1 - radius / centre)
+        least = terms[0] + terms[1] * radius  # g is convex
+        assert horner_error(terms[:13], radius) + cut / U <= Fraction("2.5") * least
+        columns.append(terms[:13])
+    return [nearest(column[i]) for i in range(13) for column in columns]
+
+
+@cache
+def bernoulli(n: int) -> Fraction:
+    return -sum(comb(n + 1, k) * bernoulli(k) for k in range(n)) / (n + 1) if n else Fraction(1)
+
+
+def zeta_minus_one(s: int) -> Fraction:
+    """By Euler and Maclaurin from 128 on, as in polygamma.pxi. For s = 1, it is Euler's constant minus 1."""
+    integral = Fraction(1, (s - 1) * 128 ** (s - 1)) if s > 1 else -7 * LOG_TWO
+    series = sum(
+        bernoulli(2 * j) / factorial(2 * j) * prod(range(s, s + 2 * j - 1)) / 128 ** (s + 2 * j - 1)
+        for j in range(1, 25)
+    )
+    first = Fraction(sum(SCALE // k**s for k in range(2, 128)), SCALE)
+    return first + integral + Fraction(1, 2 * 128**s) + series
+
+
+def gamma_tables() -> dict[str, list[Fraction]]:
+    # log gamma(2 + t) is the sum of terms[i] * t^(i + 1). Each term is less than half the one before in size.
+    terms = [(-1) ** k * zeta_minus_one(k) / k for k in range(1, 61)]
+    half = Fraction(1, 2)
+    assert horner_error(terms[:28], half) + 2 * abs(terms[28]) * half**28 / U <= Fraction("1.5")
+
+    # The minimum on the positive axis is at 1 + t, where log gamma(1 + t) = log gamma(2 + t) - log(1 + t).
+    def slope(t: Fraction) -> Fraction:
+        return sum((i + 1) * c * t**i for i, c in enumerate(terms)) - 1 / (1 + t)
+
+    t, step = Fraction("0.4616321449683623412626595423257"), Fraction(1, 10**30)
+    assert slope(t - step) < -step / 2 and slope(t + step) > step / 2
+    stirling = [bernoulli(2 * j) / (2 * j * (2 * j - 1)) for j in range(1, 7)]
+    assert abs(stirling[5]) / 24**11 <= Fraction("0.006") * U
+    sizes = [abs(bernoulli(2 * j)) / factorial(2 * j) for j in range(1, 10)]
+    return {
+        "lgamma_series": [nearest(c) for c in terms[:28]],
+        "stirling_series": [nearest(c) for c in stirling[:5]],
+        "bernoulli_ratios": [end for j in range(8) for end in around(sizes[j + 1] / sizes[j])],
+        "least_lgamma": around(sum(c * t ** (i + 1) for i, c in enumerate(terms)) - log(1 + t)),
+        "log_pi": around(LOG_TWO + log(HALF_PI)),
+        "log_root_two_pi": around(LOG_TWO + log(HALF_PI) / 2),
+        "root_two_pi": around(root(4 * HALF_PI, 2)),
+    }
+
+
 def arrays() -> dict[str, list[Fraction]]:
     exp_table = [pieces(root(Fraction(2**j), 64), 52) for j in range(64)]
     log_inverses, log_heads, log_tails = log_table()
@@ -110,6 +205,7 @@ def arrays() -> dict[str, list[Fraction]]:
     asin_terms = [Fraction(comb(2 * i, i), 4**i * (2 * i + 1)) for i in range(1, 41)]
     atan_terms = [Fraction((-1) ** i, 2 * i + 1) for i in range(1, 41)]
     root_terms = [[prod(Fraction(1 - i * n, n + i * n) for i in range(k)) for k in range(1, 21)] for n in ROOT_DEGREES]
+    erf_terms = [2 / ROOT_PI * (-1) ** i / (factorial(i) * (2 * i + 1)) for i in range(40)]
     return {
         "exp_step": pieces(LOG_TWO / 64, 41),
         "exp_heads": [head for head, _ in exp_table],
@@ -130,6 +226,17 @@ def arrays() -> dict[str, list[Fraction]]:
         "cos_series": series(cos_terms, 7, "0.6171", "0.1"),
         "asin_series": series(asin_terms, 13, "0.2501", "1.2", economise=True),
         "atan_series": series(atan_terms, 13, "0.2501", "1.2", economise=True),
+        "expm1_series": series([Fraction(1, factorial(i + 2)) for i in range(40)], 13, "0.25", "1.1"),
+        "long_log_two": long_constant(LOG_TWO),
+        "log2_of_e": long_constant(1 / LOG_TWO),
+        "ln_two": around(LOG_TWO),
+        "inverse_e": around(sum(Fraction((-1) ** i, factorial(i)) for i in range(70))),
+        "one_degree": around(HALF_PI / 90),
+        "one_radian": around(90 / HALF_PI),
+        "erf_factor": around(2 / ROOT_PI),
+        "erf_series": series(erf_terms, 13, "0.2501", "2.5"),
+        "erfc_series": erfc_table(),
+        **gamma_tables(),
     }
 
 

@@ -21,6 +21,8 @@ cdef enum Op:
     OP_ATAN2
     OP_MINIMUM
     OP_MAXIMUM
+    OP_HYPOT
+    OP_PSI
     # One operand.
     OP_ABS
     OP_SQRT
@@ -41,6 +43,19 @@ cdef enum Op:
     OP_SIGN
     OP_FLOOR
     OP_CEIL
+    OP_RADIANS
+    OP_DEGREES
+    OP_CBRT
+    OP_EXP2
+    OP_EXPM1
+    OP_SIGMOID
+    OP_LOG2
+    OP_LOG1P
+    OP_XLOGX
+    OP_ERF
+    OP_ERFC
+    OP_GAMMA
+    OP_LGAMMA
     # How many there are.
     OP_COUNT
 

@@ -8,6 +8,7 @@ from ogcore.operations._opcodes cimport *
 
 include "families/rules.pxi"
 include "families/series.pxi"
+include "families/shaving.pxi"
 include "families/arithmetic.pxi"
 include "families/piecewise.pxi"
 include "families/exponential.pxi"
@@ -17,6 +18,9 @@ include "families/roots.pxi"
 include "families/trigonometric.pxi"
 include "families/inverse_trigonometric.pxi"
 include "families/hyperbolic.pxi"
+include "families/error_function.pxi"
+include "families/gamma.pxi"
+include "families/polygamma.pxi"
 
 
 cdef ival evaluate(int op, ival x, ival y) noexcept nogil:

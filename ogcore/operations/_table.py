@@ -50,10 +50,21 @@ _ROWS = [
     _row("pow", 2, text="pow", numpy="power float_power"),
     _row("integer_power", 1),
     _function("sqrt", "The square root, defined on [0, inf).", lambda f, x, z: 1 / (2 * z), sympy="", pyomo="sqrt"),
+    _function("cbrt", "The cube root, of either sign.", lambda f, x, z: 1 / (3 * z**2), sympy="", scipy="cbrt"),
+    _function("hypot", "sqrt(x^2 + y^2), without overflow.",
+              lambda f, x, y, z: x / z, lambda f, x, y, z: y / z, arity=2),
 
     # Exponentials and logarithms.
     _function("exp", "The exponential.", lambda f, x, z: z, pyomo="exp"),
     _function("log", "The natural logarithm, defined on (0, inf).", lambda f, x, z: 1 / x, text="log ln", pyomo="log"),
+    _function("exp2", "2^x.", lambda f, x, z: z * f.log(2), scipy="exp2"),
+    _function("log2", "The logarithm to base 2, defined on (0, inf).", lambda f, x, z: 1 / (x * f.log(2))),
+    _function("expm1", "exp(x) - 1, accurate near 0.", lambda f, x, z: f.exp(x), scipy="expm1"),
+    _function("log1p", "log(1 + x), defined on (-1, inf) and accurate near 0.",
+              lambda f, x, z: 1 / (1 + x), scipy="log1p"),
+    _function("sigmoid", "The logistic function, 1 / (1 + exp(-x)).",
+              lambda f, x, z: z * f.sigmoid(-x), numpy="", sympy="", scipy="expit"),
+    _row("xlogx", 1, "", lambda f, x, z: f.log(x) + 1),  # x*log(x), and 0 at 0
 
     # Trigonometric functions and their inverses.
     _function("sin", "The sine.", lambda f, x, z: f.cos(x), pyomo="sin"),
@@ -67,6 +78,8 @@ _ROWS = [
               lambda f, x, z: 1 / (1 + x**2), numpy="arctan", pyomo="atan"),
     _function("atan2", "atan2(b, a) is the angle of the point (a, b), in (-pi, pi], undefined at the origin.",
               arity=2, numpy="arctan2"),
+    _function("radians", "From degrees to radians.", lambda f, x, z: f.radians(1), numpy="radians deg2rad", sympy=""),
+    _function("degrees", "From radians to degrees.", lambda f, x, z: f.degrees(1), numpy="degrees rad2deg", sympy=""),
 
     # Hyperbolic functions and their inverses.
     _function("sinh", "The hyperbolic sine.", lambda f, x, z: f.cosh(x), pyomo="sinh"),
@@ -78,6 +91,17 @@ _ROWS = [
               lambda f, x, z: 1 / f.sqrt(x**2 - 1), numpy="arccosh", pyomo="acosh"),
     _function("atanh", "The inverse hyperbolic tangent, defined on (-1, 1).",
               lambda f, x, z: 1 / (1 - x**2), numpy="arctanh", pyomo="atanh"),
+
+    # Special functions. SymPy's loggamma is complex where gamma is negative, and so is not lgamma.
+    _function("erf", "The error function, with values in (-1, 1).",
+              lambda f, x, z: 2 / f.sqrt(f.pi) * f.exp(-x**2), numpy="", scipy="erf"),
+    _function("erfc", "1 - erf(x), accurate for large x.",
+              lambda f, x, z: -2 / f.sqrt(f.pi) * f.exp(-x**2), numpy="", scipy="erfc"),
+    _function("gamma", "The gamma function, undefined at 0, -1, -2 and so on.",
+              lambda f, x, z: z * f.psi(x, 0), numpy="", scipy="gamma"),
+    _function("lgamma", "log(abs(gamma(x))), undefined at 0, -1, -2 and so on.",
+              lambda f, x, z: f.psi(x, 0), numpy="", sympy="", scipy="gammaln"),
+    _row("psi", 2, "", lambda f, x, n, z: f.psi(x, n + 1)),  # derivative n + 1 of lgamma, for a constant integer n >= 0
 
     # Kinks and jumps.
     _function("abs", "", lambda f, x, z: f.sign(x), numpy="absolute fabs", sympy="Abs", pyomo="abs"),

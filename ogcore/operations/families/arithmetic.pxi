@@ -1,4 +1,4 @@
-# Arithmetic. The values are in _interval.pxd. The sweeps have their own slopes and projections for sums and products.
+# Arithmetic. The values are in _interval.pxd. The sweeps have their own rules for sums and products.
 
 cdef ival divide_within(ival z, ival y, ival x) noexcept nogil:
     """The t in x with t*y' in z for some y' in y. Unlike z/y, that is all of x when both z and y hold 0."""

@@ -1,4 +1,4 @@
-# The exponential.
+# The exponential, and functions made of it.
 
 ctypedef struct ExpParts:  # side * exp(a + b) <= 2^exponent * (head + tail)
     Ends exponent
@@ -54,7 +54,7 @@ cdef Ends half_exp_above(Ends a, Ends side) noexcept nogil:
 
 
 cdef Ends expm1_above(Ends a, Ends side) noexcept nogil:
-    """For exp(a) - 1 and 2^-27 <= a <= 64. The difference is exact wherever it cancels."""
+    """For exp(a) - 1 and 2^-27 <= |a| <= 64. The difference is exact wherever it cancels."""
     cdef ExpParts parts = exp_parts(a, ends(0.0), side)
     cdef Ends scale = ends_two_to(parts.exponent)
     return (parts.head * scale - side) + parts.tail * scale
@@ -69,3 +69,85 @@ cdef ival exp_projection(ival x, ival y, ival z) noexcept nogil:
 
 
 define_unary("exp", OP_EXP, exp, everywhere, as_result, exp_projection, convex)
+
+
+# 2^x.
+
+cdef Ends exp2_above(Ends a, Ends side) noexcept nogil:
+    cdef Ends clamped = ends_clamp(a, 1100.0), whole = ends_ceil(clamped)
+    cdef Ends exact = exp_joined(ExpParts(whole, side, ends(0.0)))
+    cdef Ends close = power_above(LongLog(ends(LONG_LOG_TWO[0]), ends(LONG_LOG_TWO[1])), a, side)
+    return ends_if_equal(whole, clamped, exact, close)
+
+
+cdef ival exp2(ival x) noexcept nogil:
+    return unless_empty(ends_map(exp2_above, end_points(x), one()), x, x)
+
+
+cdef ival exp2_slope(ival x, ival y, ival z) noexcept nogil:
+    return times_tabled(z, LN_TWO)
+
+
+cdef ival exp2_projection(ival x, ival y, ival z) noexcept nogil:
+    return log2(z)
+
+
+define_unary("exp2", OP_EXP2, exp2, everywhere, exp2_slope, exp2_projection, convex)
+
+
+# exp(x) - 1.
+
+cdef Ends any_expm1_above(Ends a, Ends side) noexcept nogil:
+    # Up to 1/4 in size, it is a + a^2 * series. In units of u * a^2, the series error is 1.1 and two products add 1.1.
+    # An underflow matters only if |a| < 2^-500, where the value lies between a and the next double above. Then the
+    # sum in brackets is positive for an upper bound, and for a lower one it falls short of that step.
+    cdef Ends square = a * a, size = ends_abs(a), far = ends(64.0)
+    cdef Ends result = side * a + (side * (square * series_13(EXPM1_SERIES, a)) + square * (2.25 * UNIT_ERROR))
+    if ends_any_less(ends(0.25), size):
+        # Below -64 the value lies between -1 and the next double, as it does at -64. No lower bound goes below -1.
+        result = ends_if_less(ends(0.25), size, expm1_above(ends_clamp(a, 64.0), side), result)
+        result = ends_if_less(side, ends(0.0), ends_min(result, ends(1.0)), result)
+        if rarely(ends_any_less(far, a)):
+            result = ends_if_less(far, a, exp_above(a, side) - side, result)
+    return result
+
+
+cdef ival expm1(ival x) noexcept nogil:
+    return unless_empty(ends_map(any_expm1_above, end_points(x), one()), x, x)
+
+
+cdef ival expm1_slope(ival x, ival y, ival z) noexcept nogil:
+    return exp(x)
+
+
+cdef ival expm1_projection(ival x, ival y, ival z) noexcept nogil:
+    return log1p(z)
+
+
+define_unary("expm1", OP_EXPM1, expm1, everywhere, expm1_slope, expm1_projection, convex)
+
+
+# The logistic function, 1 / (1 + exp(-x)).
+
+cdef Ends sigmoid_above(Ends a, Ends side) noexcept nogil:
+    # With e = exp(-|a|), it is e / (1 + e) below 0, which rises with e, and elsewhere 1 / (1 + e), which falls.
+    # The denominator is rounded against the side.
+    cdef Ends e = ends_abs(exp_above(-ends_abs(a), -side * ends_sign(a)))
+    return (side * ends_if_less(a, ends(0.0), e, ends(1.0))) / ends_abs(-side - side * e)
+
+
+cdef ival sigmoid(ival x) noexcept nogil:
+    return unless_empty(ends_map(sigmoid_above, end_points(x), one()), x, x)
+
+
+cdef ival sigmoid_slope(ival x, ival y, ival z) noexcept nogil:
+    # It is s * (1 - s) for s = sigmoid(-|x|), and rises with s, which is at most 1/2.
+    cdef ival s = intersect(sigmoid(neg(absolute(x))), constant(0.0, 0.5))
+    return pair_mul(s, pair(sub_down(splat(1.0), lower(s)), 1.0 - upper(s)))
+
+
+cdef ival sigmoid_projection(ival x, ival y, ival z) noexcept nogil:
+    return sub(log(intersect(z, constant(0.0, 1.0))), log1p(neg(positive_part(z))))
+
+
+define_unary("sigmoid", OP_SIGMOID, sigmoid, everywhere, sigmoid_slope, sigmoid_projection, minus_operand)

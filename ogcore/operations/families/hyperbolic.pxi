@@ -145,8 +145,7 @@ cdef Ends atanh_above(Ends a, Ends bend) noexcept nogil:
 
 
 cdef ival atanh(ival x) noexcept nogil:
-    cdef mask meets_domain = lt(lower(x), splat(1.0)) & gt(upper(x), splat(-1.0))
-    return choose(meets_domain, ends_map(atanh_above, x, both(splat(1.0))), empty())
+    return choose(meets_inside(x, -1.0, 1.0), ends_map(atanh_above, x, both(splat(1.0))), empty())
 
 
 cdef mask atanh_continuity(ival x, ival y, ival z) noexcept nogil:

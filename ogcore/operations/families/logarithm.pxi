@@ -1,4 +1,4 @@
-# The natural logarithm.
+# The natural logarithm, and functions made of it.
 
 ctypedef struct Factored:  # a = 2^e * (1 + r) / LOG_INVERSES[j], exactly, with |r| <= 0.006
     Ends e
@@ -65,16 +65,16 @@ cdef Ends log_of_twice_above(Ends a, Ends side) noexcept nogil:
 
 
 cdef Ends log1p_above(Ends t, Ends side) noexcept nogil:
-    """For log(1 + t) and 0 <= t < 2^60."""
+    """For log(1 + t) and -1 < t < inf. It cancels for t just below 0."""
     # a is 1 + t rounded down, so log(1 + t) = log(a) + log(1 + d) with d = (1 + t - a) / a in [0, u], and
-    # d * (1 - u) <= log(1 + d) <= d. The sums in d are exact for a < 2^53, and harmless beyond.
+    # d * (1 - u) <= log(1 + d) <= d. The sums in d are harmless, and exact for 1/2 <= a < 2^53.
     cdef Ends a = -(-1.0 - t)
     cdef Ends d = ((side - side * a) + side * t) / a
     return log_above(a, side) + (d + ends_max(-d, ends(0.0)) * UNIT_ERROR)
 
 
-cdef ival log(ival x) noexcept nogil:
-    cdef ival result = ends_map(log_above, end_points(x), one())
+cdef inline ival with_log_limits(ival result, ival x) noexcept nogil:
+    """A logarithm of x, from bounds that hold where the ends of x are positive and finite."""
     cdef mask regular = is_positive(x) & lt(upper(x), splat(INFINITY))
     if all_lanes(regular):
         return result
@@ -83,6 +83,10 @@ cdef ival log(ival x) noexcept nogil:
         select(lt(upper(x), splat(INFINITY)), upper(result), upper(x)),
     )
     return choose(gt(upper(x), splat(0.0)), result, empty())
+
+
+cdef ival log(ival x) noexcept nogil:
+    return with_log_limits(ends_map(log_above, end_points(x), one()), x)
 
 
 cdef ival log_slope(ival x, ival y, ival z) noexcept nogil:
@@ -94,3 +98,95 @@ cdef ival log_projection(ival x, ival y, ival z) noexcept nogil:
 
 
 define_unary("log", OP_LOG, log, above_zero, log_slope, log_projection, concave)
+
+
+# Other bases.
+
+cdef inline Ends scaled_log_above(Factored factors, const double* factor, Ends side) noexcept nogil:
+    """For c * log(a), where c = factor[0] + factor[1] to 2^-78 of its size, and factor[0] has 26 bits."""
+    # side * log(a) <= short_log + rest, with harmless roundings only. `short_log` has 26 bits, so `product` is exact,
+    # and `rest` is below 2^-24 of it. What the other products miss of c is thus below 2^-75 of the result.
+    cdef LogParts parts = log_parts(factors)
+    cdef Ends head = side * parts.head, tail = log_rest_above(parts, side)
+    cdef Ends short_log = ends_leading(head + tail), rest = (head - short_log) + tail
+    cdef Ends product = short_log * factor[0]
+    return product + (short_log * factor[1] + rest * (factor[0] + factor[1]) + ends_abs(product) * two_to(-72))
+
+
+cdef Ends log2_above(Ends a, Ends side) noexcept nogil:
+    cdef Factored factors = factored(a)
+    cdef Ends off_power = ends_abs(factors.r) + (1.0 - ends_lookup(LOG_INVERSES, factors.j))  # 0 only if a = 2^e
+    return ends_if_equal(off_power, ends(0.0), side * factors.e, scaled_log_above(factors, LOG2_OF_E, side))
+
+
+cdef ival log2(ival x) noexcept nogil:
+    return with_log_limits(ends_map(log2_above, end_points(x), one()), x)
+
+
+cdef ival log2_slope(ival x, ival y, ival z) noexcept nogil:
+    return div(log_slope(x, y, z), tabled(LN_TWO))
+
+
+cdef ival log2_projection(ival x, ival y, ival z) noexcept nogil:
+    return exp2(z)
+
+
+define_unary("log2", OP_LOG2, log2, above_zero, log2_slope, log2_projection, concave)
+
+
+# log(1 + x).
+
+cdef Ends any_log1p_above(Ends t, Ends side) noexcept nogil:
+    # A small t serves as r itself. An underflow matters only if |t| < 2^-500, where the value lies between t and the
+    # next double below. Then the small terms are positive for a lower bound, and fall short of that step for an upper.
+    cdef Ends near = log_rest_above(LogParts(ends(0.0), ends(0.0), t), side)
+    return ends_if_less(ends_abs(t), ends(two_to(-8)), near, log1p_above(t, side))
+
+
+cdef ival log1p(ival x) noexcept nogil:
+    # x + 1 has the signs of the exact sum. Its upper end may overflow, so it is cut to that of x.
+    cdef ival shifted = pair(neg_lower(x) - 1.0, smaller(upper(x) + 1.0, larger(splat(1.0), upper(x))))
+    return with_log_limits(ends_map(any_log1p_above, end_points(x), one()), shifted)
+
+
+cdef mask above_minus_one(ival x, ival y, ival z) noexcept nogil:
+    return gt(lower(x), splat(-1.0))
+
+
+cdef ival log1p_slope(ival x, ival y, ival z) noexcept nogil:
+    return recip(positive_part(add(x, one())))
+
+
+cdef ival log1p_projection(ival x, ival y, ival z) noexcept nogil:
+    return expm1(z)
+
+
+define_unary("log1p", OP_LOG1P, log1p, above_minus_one, log1p_slope, log1p_projection, concave)
+
+
+# x * log(x), and 0 at 0. It falls to -1/e at 1/e, and rises from there.
+
+cdef Ends xlogx_above(Ends a, Ends side) noexcept nogil:
+    return ends_if_less(a, ends(INFINITY), a * log_above(a, side), a)  # the bound of log(0) is finite
+
+
+cdef ival xlogx(ival x) noexcept nogil:
+    cdef ival inside = positive_part(x), turn = tabled(INVERSE_E)
+    cdef mask falls = le(upper(inside), lower(turn)), rises = ge(lower(inside), upper(turn))
+    cdef ival points = end_points(inside)
+    cdef ival result = ends_map(xlogx_above, choose(falls, swap(points), points), one())
+    if not all_lanes(falls | rises):
+        points = ends_map(xlogx_above, points, both(splat(1.0)))
+        result = choose(falls | rises, result, pair(upper(turn), larger(neg_lower(points), upper(points))))
+    return unless_empty(result, inside, inside)
+
+
+cdef ival xlogx_slope(ival x, ival y, ival z) noexcept nogil:
+    return add(log(x), one())
+
+
+cdef ival xlogx_projection(ival x, ival y, ival z) noexcept nogil:
+    return shaved(OP_XLOGX, positive_part(x), y, z)
+
+
+define_unary("xlogx", OP_XLOGX, xlogx, from_zero_on, xlogx_slope, xlogx_projection, convex)

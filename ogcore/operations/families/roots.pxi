@@ -63,3 +63,70 @@ cdef ival sqrt_projection(ival x, ival y, ival z) noexcept nogil:
 
 
 define_unary("sqrt", OP_SQRT, square_root, from_zero_on, sqrt_slope, sqrt_projection, concave)
+
+
+# The cube root, of either sign.
+
+cdef ival cbrt(ival x) noexcept nogil:
+    return nth_root(x, 3.0)
+
+
+cdef ival cbrt_slope(ival x, ival y, ival z) noexcept nogil:
+    return recip(pair_mul(sqr(z), both(splat(3.0))))
+
+
+cdef ival cbrt_projection(ival x, ival y, ival z) noexcept nogil:
+    return small_power(z, 3)
+
+
+define_unary("cbrt", OP_CBRT, cbrt, everywhere, cbrt_slope, cbrt_projection, minus_operand)
+
+
+# The distance of (x, y) from the origin.
+
+cdef ival hypot(ival x, ival y) noexcept nogil:
+    # It rises with |x| and |y|, and every step rounds outward. Each end has a scale of its own, which keeps the larger
+    # square within the normal doubles. The result lies between the larger size and the sum of both.
+    cdef ival a = absolute(x), b = absolute(y), longer = maximum(a, b), sizes = end_points(longer)
+    cdef ival scale = pair_if_less(sizes, both(splat(two_to(-450))), both(splat(two_to(600))), both(splat(1.0)))
+    scale = pair_if_less(both(splat(two_to(450))), sizes, both(splat(two_to(-600))), scale)
+    cdef ival p = pair_mul(a, scale), q = pair_mul(b, scale)
+    cdef ival total = pair_add(pair_mul(p, end_points(p)), pair_mul(q, end_points(q)))
+    cdef ival root = pair_div(bounds(sqrt_down(lower(total)), sqrt_up(upper(total))), scale)
+    return pair_min(root, pair(neg_lower(longer), upper(a) + upper(b)))
+
+
+cdef inline real steepest_rise(real t, ival y) noexcept nogil:
+    """An upper bound of t / hypot(t, y), which rises with t. The NaN that an infinite t gives turns into 1."""
+    return smaller(upper(div(point(t), hypot(point(t), y))), splat(1.0))
+
+
+cdef ival hypot_by_x(ival x, ival y, ival z) noexcept nogil:
+    cdef ival slope = pair(steepest_rise(neg_lower(x), y), steepest_rise(upper(x), y))
+    return choose(has_zero(x) & has_zero(y), constant(-1.0, 1.0), slope)
+
+
+cdef ival hypot_by_y(ival x, ival y, ival z) noexcept nogil:
+    return hypot_by_x(y, x, z)
+
+
+cdef ival hypot_onto_x(ival x, ival y, ival z) noexcept nogil:
+    # The scale is only there to keep the squares in range.
+    cdef double size = high_end(z) if high_end(z) < INFINITY else low_end(z)
+    cdef ival scale = both(splat(two_to(-600) if size > 1e150 else two_to(600) if 0.0 < size < 1e-150 else 1.0))
+    cdef ival square = sub(sqr(pair_mul(positive_part(z), scale)), sqr(pair_mul(y, scale)))
+    return either_sign(x, pair_div(square_root(square), scale))
+
+
+cdef ival hypot_onto_y(ival x, ival y, ival z) noexcept nogil:
+    return hypot_onto_x(y, x, z)
+
+
+cdef ival hypot_curvature(ival x, ival y, ival z) noexcept nogil:
+    return one() if holds(is_point(y)) else entire()
+
+
+define_binary(
+    "hypot", OP_HYPOT, hypot, everywhere,
+    hypot_by_x, hypot_by_y, hypot_onto_x, hypot_onto_y, hypot_curvature,
+)

@@ -142,6 +142,11 @@ cdef inline ival negative_part(ival x) noexcept nogil:
     return intersect(x, neg(nonnegative()))
 
 
+cdef inline mask meets_inside(ival x, double lo, double hi) noexcept nogil:
+    """Whether x meets the open interval (lo, hi)."""
+    return lt(lower(x), splat(hi)) & gt(upper(x), splat(lo))
+
+
 cdef inline ival either(ival x, ival one_piece, ival other_piece) noexcept nogil:
     """A set in two pieces is met with the operand piece by piece, and the hull is taken afterwards."""
     return hull(intersect(x, one_piece), intersect(x, other_piece))

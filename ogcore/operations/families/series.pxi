@@ -15,6 +15,7 @@ from ogcore.machine._ends cimport *
 # tools/elementary_tables.py writes these, and checks the facts about them that the proofs quote.
 cdef extern from "operations/families/tables.h" nogil:
     const double UNIT_ERROR "OG_UNIT_ERROR"  # u
+    const double LARGEST "DBL_MAX"
     const double EXP_STEPS_PER_UNIT "OG_EXP_STEPS_PER_UNIT"
     const double QUARTERS_PER_RADIAN "OG_QUARTERS_PER_RADIAN"
     const double* EXP_STEP "og_exp_step"
@@ -35,6 +36,24 @@ cdef extern from "operations/families/tables.h" nogil:
     const double* COS_SERIES "og_cos_series"
     const double* ASIN_SERIES "og_asin_series"
     const double* ATAN_SERIES "og_atan_series"
+    const double* EXPM1_SERIES "og_expm1_series"
+    const double* LONG_LOG_TWO "og_long_log_two"
+    const double* LOG2_OF_E "og_log2_of_e"
+    const double* ERF_SERIES "og_erf_series"
+    const double* ERFC_SERIES "og_erfc_series"
+    const double* LGAMMA_SERIES "og_lgamma_series"
+    const double* STIRLING_SERIES "og_stirling_series"
+    const double* BERNOULLI_RATIOS "og_bernoulli_ratios"
+    # Each of these is a pair of bounds.
+    const double* LN_TWO "og_ln_two"
+    const double* INVERSE_E "og_inverse_e"
+    const double* ONE_DEGREE "og_one_degree"
+    const double* ONE_RADIAN "og_one_radian"
+    const double* ERF_FACTOR "og_erf_factor"
+    const double* LOG_PI "og_log_pi"
+    const double* LOG_ROOT_TWO_PI "og_log_root_two_pi"
+    const double* ROOT_TWO_PI "og_root_two_pi"
+    const double* LEAST_LGAMMA "og_least_lgamma"
 
 
 cdef inline Ends ends_nearest(Ends a) noexcept nogil:
@@ -54,6 +73,23 @@ cdef inline Ends ends_clamp(Ends a, double limit) noexcept nogil:
 cdef inline ival end_points(ival x) noexcept nogil:
     """The pair (lo, hi). Its sides are the halves of one()."""
     return pair(lower(x), upper(x))
+
+
+cdef inline ival tabled(const double* ends_of_constant) noexcept nogil:
+    return constant(ends_of_constant[0], ends_of_constant[1])
+
+
+cdef inline ival times_tabled(ival x, const double* factor) noexcept nogil:
+    return mul_positive(x, splat(factor[0]), splat(factor[1]))
+
+
+cdef inline real horner(const double* c, int count, real z) noexcept nogil:
+    """Term i passes through at most 2i + 1 roundings, and its coefficient adds a half."""
+    cdef real total = splat(c[count - 1])
+    cdef int i
+    for i in reversed(range(count - 1)):
+        total = c[i] + z * total
+    return total
 
 
 # series_n(c, z) is the sum of the n terms c[i] * z^i, grouped to keep the chains of operations short. Term 0 passes

@@ -210,3 +210,33 @@ cdef ival tan_projection(ival x, ival y, ival z) noexcept nogil:
 define_unary("sin", OP_SIN, sin, everywhere, sin_slope, sin_projection, minus_result)
 define_unary("cos", OP_COS, cos, everywhere, cos_slope, cos_projection, minus_result)
 define_unary("tan", OP_TAN, tan, tan_continuity, tan_slope, tan_projection, as_result)
+
+
+# Units of angle.
+
+cdef ival radians(ival x) noexcept nogil:
+    return times_tabled(x, ONE_DEGREE)
+
+
+cdef ival degrees(ival x) noexcept nogil:
+    return times_tabled(x, ONE_RADIAN)
+
+
+cdef ival radians_slope(ival x, ival y, ival z) noexcept nogil:
+    return tabled(ONE_DEGREE)
+
+
+cdef ival degrees_slope(ival x, ival y, ival z) noexcept nogil:
+    return tabled(ONE_RADIAN)
+
+
+cdef ival radians_projection(ival x, ival y, ival z) noexcept nogil:
+    return degrees(z)
+
+
+cdef ival degrees_projection(ival x, ival y, ival z) noexcept nogil:
+    return radians(z)
+
+
+define_unary("radians", OP_RADIANS, radians, everywhere, radians_slope, radians_projection, vanishing)
+define_unary("degrees", OP_DEGREES, degrees, everywhere, degrees_slope, degrees_projection, vanishing)
