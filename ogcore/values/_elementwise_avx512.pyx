@@ -3,6 +3,5 @@
 from ogcore._interval cimport *
 from ogcore.operations._opcodes cimport *
 
-include "../operations/_elementary.pyx"
 include "../operations/_operations.pyx"
 include "_elementwise.pyx"
