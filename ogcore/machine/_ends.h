@@ -10,7 +10,6 @@
 #include <string.h>
 #include "_lanes.h"
 
-OG_INLINE double og_double_of(uint64_t bits) { double a; memcpy(&a, &bits, sizeof a); return a; }
 OG_INLINE double og_two_to(int n) { return og_double_of((uint64_t)(n + 1023) << 52); }
 
 #if OG_X86 && OG_LANES == 1

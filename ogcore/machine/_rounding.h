@@ -12,6 +12,9 @@
 
 #include <fenv.h>
 #include <float.h>
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
 
 #if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #error "ogcore cannot be rigorous under -ffast-math or -ffinite-math-only"
@@ -32,6 +35,15 @@
 #include <intrin.h>
 #define OG_BARRIER() _ReadWriteBarrier()
 #endif
+
+static inline double og_double_of(uint64_t bits) { double a; memcpy(&a, &bits, sizeof a); return a; }
+
+/* MSVC's headers make these from 1e300 * 1e300, which under /fp:strict follows the mode and may be finite. They are
+ * replaced for every compiler, so that all builds run the same code. */
+#undef INFINITY
+#undef NAN
+#define INFINITY og_double_of(0x7ff0000000000000u)
+#define NAN og_double_of(0x7ff8000000000000u)
 
 typedef fenv_t og_mode;
 

@@ -1,6 +1,10 @@
 # Entering and leaving the kernels' rounding mode. _rounding.h has the rules.
 
 cdef extern from "machine/_rounding.h" nogil:
+    # Every module that names these must include the header, which makes them independent of the mode.
+    const double INFINITY
+    const double NAN
+
     ctypedef struct Mode "og_mode":
         pass
     ctypedef struct QuickMode "og_quick_mode":

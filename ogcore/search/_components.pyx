@@ -4,8 +4,9 @@ Whether two boxes meet is decided by comparisons alone. Arithmetic only steers t
 """
 
 cimport numpy as cnp
-from libc.math cimport INFINITY
 from libc.stdlib cimport free, realloc
+
+from ogcore.machine._rounding cimport INFINITY
 
 import numpy as np
 

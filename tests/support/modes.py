@@ -44,28 +44,48 @@ def current_mode(one: float = 1.0, tiny: float = 2.0**-60, small: float = 2.0**-
 @contextmanager
 def host_mode(mode: str) -> Iterator[None]:
     """Run the block in `mode`, and fail if the block leaves it changed. Skip where it cannot be set."""
-    if _MACHINE not in _ROUNDING_CODES or platform.system() == "Windows":
-        pytest.skip("the rounding mode cannot be set through ctypes on this platform")
-    libm = _libm()
-    saved = ctypes.create_string_buffer(256)
-    libm.fegetenv(saved)
-    try:
-        rounding = "nearest" if mode == "flush" else mode.removesuffix("+flush")
-        libm.fesetround(_ROUNDING_CODES[_MACHINE][ROUNDINGS.index(rounding)])
-        if mode.endswith("flush"):
-            _flush_subnormals(libm)
+    setting = _windows_mode if platform.system() == "Windows" else _posix_mode
+    rounding = "nearest" if mode == "flush" else mode.removesuffix("+flush")
+    with setting(ROUNDINGS.index(rounding), mode.endswith("flush")):
         if current_mode() != mode:
             pytest.skip(f"this platform does not honour the mode {mode}")
         yield
         found = current_mode()
-    finally:
-        libm.fesetenv(saved)
     assert found == mode, f"entered in the mode {mode}, left in {found}"
 
 
 def bits(values: object) -> bytes:
     """The bytes of an Interval's bounds, or of any other run of floats."""
     return b"".join(struct.pack("<d", value) for value in values)
+
+
+@contextmanager
+def _posix_mode(rounding: int, flush: bool) -> Iterator[None]:
+    if _MACHINE not in _ROUNDING_CODES:
+        pytest.skip("the rounding mode cannot be set through ctypes on this platform")
+    libm = _libm()
+    saved = ctypes.create_string_buffer(256)
+    libm.fegetenv(saved)
+    try:
+        libm.fesetround(_ROUNDING_CODES[_MACHINE][rounding])
+        if flush:
+            _flush_subnormals(libm)
+        yield
+    finally:
+        libm.fesetenv(saved)
+
+
+@contextmanager
+def _windows_mode(rounding: int, flush: bool) -> Iterator[None]:
+    """_controlfp has the same bits on every processor. Its roundings come in the order of ROUNDINGS."""
+    control = ctypes.CDLL("ucrtbase")._controlfp
+    fields = 0x300 | 0x3000000  # _MCW_RC and _MCW_DN
+    saved = control(0, 0)
+    try:
+        control(0x100 * rounding | 0x1000000 * flush, fields)
+        yield
+    finally:
+        control(saved, fields)
 
 
 @cache
