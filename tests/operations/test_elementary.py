@@ -12,10 +12,10 @@ import pytest
 
 import ogcore as og
 from support import arguments, mpfr
+from support.formulas import ELEMENTARY, OF_TWO, operation
 from support.operations import enclose
 from support.shared import CHECKOUT
 
-UNARY = ["exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"]
 SPECIAL = (-inf, -arguments.LARGEST, -2.5, -1.0, -5e-324, -0.0, 0.0, 5e-324, 0.5, 1.0, 3.0, arguments.LARGEST, inf)
 SPECIAL_INTERVALS = [
     None,
@@ -34,6 +34,12 @@ RANGES = {
     "cosh": (1, inf),
     "tanh": (-1, 1),
     "acosh": (0, inf),
+    "exp2": (0, inf),
+    "expm1": (-1, inf),
+    "sigmoid": (0, 1),
+    "hypot": (0, inf),
+    "erf": (-1, 1),
+    "erfc": (0, 2),
 }
 
 
@@ -48,14 +54,14 @@ def check(name, *operands):
         raise
 
 
-@pytest.mark.parametrize("name", [*UNARY, "atan2", "pow", "integer_power"])
+@pytest.mark.parametrize("name", [*ELEMENTARY, *OF_TWO, "pow", "integer_power"])
 def test_random_operands(name):
     rng = random.Random(name)
     for _ in range(5000):
         check(name, *arguments.operands(name, rng))
 
 
-@pytest.mark.parametrize("name", UNARY)
+@pytest.mark.parametrize("name", ELEMENTARY)
 def test_special_operands(name):
     for x in SPECIAL_INTERVALS:
         check(name, x)
@@ -63,7 +69,7 @@ def test_special_operands(name):
         check(name, (arguments.nudged(sign * landmark, steps),) * 2)
 
 
-@pytest.mark.parametrize("name", ["atan2", "pow"])
+@pytest.mark.parametrize("name", [*OF_TWO, "pow"])
 def test_special_pairs_of_operands(name):
     for x, y in itertools.product(SPECIAL_INTERVALS, repeat=2):
         check(name, x, y)
@@ -169,17 +175,18 @@ def test_the_tables_are_current():
 
 
 @pytest.mark.parametrize("lanes", ["1", "4", "8"])
-@pytest.mark.parametrize("formula", [*UNARY, "atan2", "pow", *(-9, -4, -1, 7, 9, 50)])
+@pytest.mark.parametrize("formula", [*ELEMENTARY, *OF_TWO, "pow", *(-9, -4, -1, 7, 9, 50)])
 def test_a_batch_gives_the_same_bits(formula, lanes, monkeypatch):
     """Ordinary and special operands share a vector here, so that each lane meets the branches of the others."""
     monkeypatch.setenv("OGCORE_LANES", lanes)
     rng = random.Random(1)
     rows = [(arguments.interval(rng), arguments.interval(rng)) for _ in range(400)]
+    x, y = og.variables("x y")
     if isinstance(formula, int):
-        text, expected = f"x^({formula})", [enclose("integer_power", x, formula) for x, _ in rows]
-    elif formula in UNARY:
-        text, expected = f"{formula}(x)", [enclose(formula, x) for x, _ in rows]
+        expr, expected = x**formula, [enclose("integer_power", a, formula) for a, _ in rows]
+    elif formula in ELEMENTARY:
+        expr, expected = operation(formula)(x), [enclose(formula, a) for a, _ in rows]
     else:
-        text, expected = "x^y" if formula == "pow" else "atan2(x, y)", [enclose(formula, x, y) for x, y in rows]
-    found = og.Function(text, variables=["x", "y"]).enclose_many(np.array(rows), method="natural")
+        expr, expected = operation(formula)(x, y), [enclose(formula, a, b) for a, b in rows]
+    found = og.Function(expr, variables=["x", "y"]).enclose_many(np.array(rows), method="natural")
     assert [None if math.isnan(lo) else (lo, hi) for lo, hi in found.tolist()] == expected

@@ -58,8 +58,14 @@ def interval(rng):
 def operands(name, rng):
     """For support.mpfr.tightest."""
     x = interval(rng)
-    if name == "atan2":
+    if name in ("atan2", "hypot"):
         return x, interval(rng)
+    if name in ("erf", "erfc", "gamma", "lgamma") and rng.random() < 0.6:
+        # Their tables and steps change at multiples of 1/16, and the poles are among those.
+        reach = rng.choice([3, 30, 30 if "erf" in name else 200])
+        border = rng.randint(-16 * reach, 16 * reach) / 16
+        a = rng.choice([rng.uniform(-reach, reach), nudged(border, rng.randint(-2, 2)), float(round(border))])
+        return ((a, a + rng.choice([0, 0, 0, 1, rng.random(), 2.0 ** rng.uniform(-40, 2)])),)
     if name not in ("pow", "integer_power"):
         return (x,)
 

@@ -9,6 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 import ogcore as og
+from ogcore.operations._table import OPERATIONS
+from support.operations import function_named
 
 OPERATORS = {
     "add": operator.add,
@@ -19,31 +21,19 @@ OPERATORS = {
     "neg": operator.neg,
     "abs": abs,
 }
-ELEMENTARY = [
-    "exp",
-    "log",
-    "sin",
-    "cos",
-    "tan",
-    "asin",
-    "acos",
-    "atan",
-    "sinh",
-    "cosh",
-    "tanh",
-    "asinh",
-    "acosh",
-    "atanh",
-]
+# The functions whose bounds are tightest. The others come from the table.
+TIGHTEST = ["sqrt", "abs", "minimum", "maximum", "sign", "floor", "ceil", "chi"]
+ELEMENTARY = [name for name, row in OPERATIONS.items() if row.arity == 1 and row.slopes and name not in TIGHTEST]
+OF_TWO = [name for name, row in OPERATIONS.items() if row.arity == 2 and row.doc and name not in TIGHTEST]
 
 # The operations of each family, as often as each should come. Those of the first two are inclusion monotonic.
 POLYNOMIAL = [*["add", "sub", "mul"] * 4, "integer_power", "integer_power", "neg"]
-ALGEBRAIC = [*POLYNOMIAL * 2, "div", "div", "sqrt", "abs", "minimum", "maximum", "sign", "floor", "ceil", "chi"]
+ALGEBRAIC = [*POLYNOMIAL * 2, "div", "div", *TIGHTEST]
 SMOOTH = [*POLYNOMIAL * 2, *["sin", "cos", "exp", "atan", "tanh", "sinh", "cosh", "asinh"]]
-EVERYTHING = [*ALGEBRAIC, *ELEMENTARY, "pow", "pow", "atan2", "integer_power"]
+EVERYTHING = [*ALGEBRAIC, *ELEMENTARY, *OF_TWO, "pow", "pow", "integer_power"]
 FAMILIES = {"polynomial": POLYNOMIAL, "algebraic": ALGEBRAIC, "smooth": SMOOTH, "everything": EVERYTHING}
 
-ARITY = {**dict.fromkeys(["add", "sub", "mul", "div", "pow", "minimum", "maximum", "atan2"], 2), "chi": 3}
+ARITY = {name: row.arity for name, row in OPERATIONS.items() if row.arity > 1 and name != "psi"}  # psi needs a constant
 LARGEST = 1.7976931348623157e308
 LANDMARKS = [0.0, 0.0, 0.0, 1.0, -1.0, 0.5, 2.0, -2.0, 3.0, math.pi / 2, -math.pi, 5e-324, -5e-324, LARGEST, -LARGEST]
 
@@ -74,7 +64,7 @@ class Formula:
 
 
 def operation(name):
-    return OPERATORS.get(name) or getattr(og, name)
+    return OPERATORS.get(name) or function_named(name)
 
 
 def random_formula(rng: random.Random, family=None) -> Formula:

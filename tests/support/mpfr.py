@@ -6,6 +6,7 @@ the values at those points of the operands where the function is defined.
 
 import math
 import struct
+from functools import cache
 from math import inf
 
 import gmpy2
@@ -29,6 +30,27 @@ MONOTONIC = {
     "asinh": ENTIRE,
     "acosh": (1.0, inf),
     "atanh": (-1.0, 1.0),
+    "log2": (0.0, inf),
+    "log1p": (-1.0, inf),
+    **dict.fromkeys(["exp2", "expm1", "sigmoid", "cbrt", "radians", "degrees", "erf", "erfc"], ENTIRE),
+}
+
+# What MPFR lacks, at a precision that tells each value from the nearest double.
+FINE = gmpy2.context(precision=2400)
+COMPOSED = {
+    "radians": lambda a: FINE.mul(a, FINE.div(FINE.const_pi(), 180)),
+    "degrees": lambda a: FINE.mul(a, FINE.div(180, FINE.const_pi())),
+    "sigmoid": lambda a: FINE.div(1, FINE.add(1, FINE.exp(-a if abs(a) == inf else max(-800, min(800, -a))))),
+    "xlogx": lambda a: FINE.mul(a, FINE.log(a)) if a else a,
+}
+
+# The accuracy that docs/operations.md states, in doubles, where it is not 16.
+ACCURACY = {
+    **dict.fromkeys(["exp", "log", "sin", "cos", "atan", "exp2", "expm1", "log2", "log1p", "cbrt"], 4),
+    **dict.fromkeys(["hypot", "radians", "degrees"], 4),
+    "erfc": 32,
+    "gamma": 64,
+    "lgamma": 64,
 }
 
 
@@ -40,11 +62,18 @@ def tightest(name, *operands):
         return _monotonic(name, *operands)
     if name in ("sin", "cos", "tan"):
         return _periodic(name, *operands)
-    return {"cosh": _cosh, "pow": _pow, "integer_power": _integer_power, "atan2": _atan2}[name](*operands)
+    if name in ("gamma", "lgamma"):
+        return _gamma(name, *operands)
+    return globals()[f"_{name}"](*operands)
 
 
 def rounded(name, *arguments):
     """The doubles around the value of MPFR's function of that name."""
+    if name in COMPOSED:
+        value = COMPOSED[name](*arguments)
+        return float(DOWN.plus(value)), float(UP.plus(value))
+    if name == "lgamma":
+        return float(DOWN.lgamma(*arguments)[0]), float(UP.lgamma(*arguments)[0])
     exact = [WIDE.plus(a + 0.0) if isinstance(a, float) else a for a in arguments]
     return float(getattr(DOWN, name)(*exact)), float(getattr(UP, name)(*exact))
 
@@ -68,7 +97,7 @@ def allowed_excess(name, *operands):
     """The documented accuracy of an elementary function, in doubles."""
     if name in ("sin", "cos", "tan") and operands[0] and max(map(abs, operands[0])) > 2**30:
         return inf
-    return 4 if name in ("exp", "log", "sin", "cos", "atan") else 16
+    return ACCURACY.get(name, 16)
 
 
 def _rank(a):
@@ -91,6 +120,41 @@ def _monotonic(name, x):
 
 def _cosh(x):
     return _hull(rounded("cosh", a) for a in (*x, min(max(0.0, x[0]), x[1])))
+
+
+def _hypot(x, y):
+    return _hull(rounded("hypot", a, b) for a in (*x, min(max(0.0, x[0]), x[1])) for b in (*y, min(max(0.0, y[0]), y[1])))
+
+
+def _xlogx(x):
+    ends = [max(a, 0.0) for a in x]
+    turn = [FINE.exp(-1)] if x[0] < FINE.exp(-1) < x[1] else []
+    return None if x[1] < 0 else _hull(rounded("xlogx", a) for a in ends + turn)
+
+
+@cache
+def _stationary(left, right):
+    """The root of digamma between two numbers, by bisection. Its error changes gamma by less than 2^-100."""
+    context = gmpy2.context(precision=80 + abs(left).bit_length())
+    for _ in range(70):
+        middle = context.div(context.add(left, right), 2)
+        left, right = (middle, right) if context.digamma(middle) < 0 else (left, middle)
+    return middle
+
+
+def _gamma(name, x):
+    lo, hi = x
+    poles = [a for a in x if a <= 0 and (a == -inf or a == int(a))]
+    if lo == hi:
+        return None if poles else rounded(name, lo)
+    spans_pole = lo == -inf or (lo < 0 and math.floor(lo) + 1 < hi)
+    if lo == -inf or (spans_pole and name == "gamma"):
+        return ENTIRE
+    sign = -1 if name == "gamma" and lo < 0 and math.floor(lo) % 2 else 1
+    branches = [(1, 2)] + [(n, n + 1) for n in range(math.floor(lo), min(math.floor(lo) + 3, 0))]
+    inside = [a for left, right in branches if lo < right and left < hi and lo < (a := _stationary(left, right)) < hi]
+    pieces = [rounded(name, a) for a in (*inside, *x) if a not in poles]
+    return _hull(pieces + [(sign * inf,) * 2] * bool(poles or spans_pole))
 
 
 def _periodic(name, x):

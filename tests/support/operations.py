@@ -3,6 +3,8 @@
 import operator
 
 import ogcore as og
+from ogcore.expression._calls import one_argument, two_arguments
+from ogcore.operations._table import OPERATIONS
 from support.mpfr import bounds_of
 
 OPERATORS = {
@@ -21,9 +23,15 @@ OPERATORS = {
 }
 
 
+def function_named(name):
+    """The public function, or its like for an internal operation."""
+    row = OPERATIONS[name]
+    return getattr(og, name) if row.doc or name == "chi" else (one_argument, two_arguments)[row.arity - 1](name, "")
+
+
 def enclose(name, *operands):
     """An operand is a pair, None for the empty interval, or an int exponent."""
-    function = OPERATORS.get(name) or getattr(og, name)
+    function = OPERATORS.get(name) or function_named(name)
     return bounds_of(function(*map(_operand, operands)))
 
 

@@ -22,6 +22,9 @@ UNKNOWN = "unknown"  # too near the edge of a domain or a jump to tell, or too l
 DOMAINS = {
     "sqrt": (0, gmpy2.inf(), True),
     "log": (0, gmpy2.inf(), False),
+    "log2": (0, gmpy2.inf(), False),
+    "log1p": (-1, gmpy2.inf(), False),
+    "xlogx": (0, gmpy2.inf(), True),
     "asin": (-1, 1, True),
     "acos": (-1, 1, True),
     "acosh": (1, gmpy2.inf(), True),
@@ -81,6 +84,15 @@ def _apply(op, arguments, exponent):
     if op in ("sin", "cos"):  # neither moves faster than its argument
         lo, hi = _at_corners(op, [(x[0], x[0])])
         return DOWN.sub(lo, UP.sub(x[1], x[0])), UP.add(hi, UP.sub(x[1], x[0]))
+    if op in ("radians", "degrees"):
+        degree = DOWN.div(DOWN.const_pi(), 180), UP.div(UP.const_pi(), 180)
+        return _product(x, degree if op == "radians" else (DOWN.div(1, degree[1]), UP.div(1, degree[0])))
+    if op == "sigmoid":
+        return DOWN.div(1, UP.add(1, UP.exp(UP.minus(x[0])))), UP.div(1, DOWN.add(1, DOWN.exp(DOWN.minus(x[1]))))
+    if op == "xlogx":
+        return x if x[1] == 0 else _product(x, _at_corners("log", [x])) if x[0] > 0 else UNKNOWN
+    if op == "lgamma":
+        return min(DOWN.lgamma(end)[0] for end in x), max(UP.lgamma(end)[0] for end in x)
     if op == "sign":
         return mpfr(gmpy2.sign(x[0])), mpfr(gmpy2.sign(x[1]))
     if op == "integer_power":
@@ -123,6 +135,10 @@ def _domain_fault(op, x, y, exponent):
         if y[0] > 0 or x[0] > 0 or x[1] < 0 or (x[0] >= 0 and y[1] < 0):
             return None
         return UNDEFINED if x[0] == x[1] == y[0] == y[1] == 0 else UNKNOWN
+    if op in ("gamma", "lgamma"):
+        if x[0] <= 0 and DOWN.rint_floor(x[1]) >= x[0]:
+            return UNDEFINED if x[0] == x[1] else UNKNOWN
+        return None if x[0] == x[1] or DOWN.digamma(x[0]) > 0 or UP.digamma(x[1]) < 0 else UNKNOWN  # monotonic
     if op == "tan":
         lo, hi = _apply("cos", [x], None)
         return None if lo > 0 or hi < 0 else UNKNOWN
