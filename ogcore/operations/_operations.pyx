@@ -2,6 +2,8 @@
 #
 # Each file of families/ defines some operations, with all their rules. rules.pxi says what a rule must give, and
 # series.pxi sets out the notation of the error bounds.
+#
+# A table of function pointers would be shorter than the branches here, but it sends every vector through memory.
 
 from ogcore._interval cimport *
 from ogcore.operations._opcodes cimport *
@@ -23,31 +25,168 @@ include "families/gamma.pxi"
 include "families/polygamma.pxi"
 
 
-cdef ival evaluate(int op, ival x, ival y) noexcept nogil:
-    if RULES[op].value_of_one != NULL:
-        return RULES[op].value_of_one(x)
-    return RULES[op].value_of_two(x, y)
+cdef inline ival evaluate(int op, ival x, ival y) noexcept nogil:
+    cdef Family family = FAMILIES[op]
+    if family == ARITHMETIC_FAMILY:
+        return arithmetic_value(op, x, y)
+    elif family == PIECEWISE_FAMILY:
+        return piecewise_value(op, x, y)
+    elif family == EXPONENTIAL_FAMILY:
+        return exponential_value(op, x, y)
+    elif family == LOGARITHM_FAMILY:
+        return logarithm_value(op, x, y)
+    elif family == POWERS_FAMILY:
+        return powers_value(op, x, y)
+    elif family == ROOTS_FAMILY:
+        return roots_value(op, x, y)
+    elif family == TRIGONOMETRIC_FAMILY:
+        return trigonometric_value(op, x, y)
+    elif family == INVERSE_TRIGONOMETRIC_FAMILY:
+        return inverse_trigonometric_value(op, x, y)
+    elif family == HYPERBOLIC_FAMILY:
+        return hyperbolic_value(op, x, y)
+    elif family == ERROR_FUNCTION_FAMILY:
+        return error_function_value(op, x, y)
+    elif family == GAMMA_FAMILY:
+        return gamma_value(op, x, y)
+    return entire()
 
 
-cdef mask stays_continuous(int op, ival x, ival y, ival z) noexcept nogil:
-    return RULES[op].continuity(x, y, z)
+cdef inline mask stays_continuous(int op, ival x, ival y, ival z) noexcept nogil:
+    cdef Family family = FAMILIES[op]
+    if family == ARITHMETIC_FAMILY:
+        return arithmetic_continuity(op, x, y, z)
+    elif family == PIECEWISE_FAMILY:
+        return piecewise_continuity(op, x, y, z)
+    elif family == LOGARITHM_FAMILY:
+        return logarithm_continuity(op, x, y, z)
+    elif family == POWERS_FAMILY:
+        return powers_continuity(op, x, y, z)
+    elif family == ROOTS_FAMILY:
+        return roots_continuity(op, x, y, z)
+    elif family == TRIGONOMETRIC_FAMILY:
+        return trigonometric_continuity(op, x, y, z)
+    elif family == INVERSE_TRIGONOMETRIC_FAMILY:
+        return inverse_trigonometric_continuity(op, x, y, z)
+    elif family == HYPERBOLIC_FAMILY:
+        return hyperbolic_continuity(op, x, y, z)
+    elif family == GAMMA_FAMILY:
+        return gamma_continuity(op, x, y, z)
+    return mask_of(True)
 
 
-cdef ival first_slope(int op, ival x, ival y, ival z) noexcept nogil:
-    return RULES[op].first_slope(x, y, z)
+cdef inline ival first_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    cdef Family family = FAMILIES[op]
+    if family == ARITHMETIC_FAMILY:
+        return arithmetic_slope(op, x, y, z)
+    elif family == PIECEWISE_FAMILY:
+        return piecewise_slope(op, x, y, z)
+    elif family == EXPONENTIAL_FAMILY:
+        return exponential_slope(op, x, y, z)
+    elif family == LOGARITHM_FAMILY:
+        return logarithm_slope(op, x, y, z)
+    elif family == POWERS_FAMILY:
+        return powers_slope(op, x, y, z)
+    elif family == ROOTS_FAMILY:
+        return roots_slope(op, x, y, z)
+    elif family == TRIGONOMETRIC_FAMILY:
+        return trigonometric_slope(op, x, y, z)
+    elif family == INVERSE_TRIGONOMETRIC_FAMILY:
+        return inverse_trigonometric_slope(op, x, y, z)
+    elif family == HYPERBOLIC_FAMILY:
+        return hyperbolic_slope(op, x, y, z)
+    elif family == ERROR_FUNCTION_FAMILY:
+        return error_function_slope(op, x, y, z)
+    elif family == GAMMA_FAMILY:
+        return gamma_slope(op, x, y, z)
+    return entire()
 
 
-cdef ival second_slope(int op, ival x, ival y, ival z) noexcept nogil:
-    return RULES[op].second_slope(x, y, z)
+cdef inline ival second_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    cdef Family family = FAMILIES[op]
+    if family == ARITHMETIC_FAMILY:
+        return arithmetic_second_slope(op, x, y, z)
+    elif family == PIECEWISE_FAMILY:
+        return piecewise_second_slope(op, x, y, z)
+    elif family == POWERS_FAMILY:
+        return powers_second_slope(op, x, y, z)
+    elif family == ROOTS_FAMILY:
+        return roots_second_slope(op, x, y, z)
+    elif family == INVERSE_TRIGONOMETRIC_FAMILY:
+        return inverse_trigonometric_second_slope(op, x, y, z)
+    return entire()
+
+
+cdef inline ival first_preimage(int op, ival x, ival y, ival z) noexcept nogil:
+    cdef Family family = FAMILIES[op]
+    if family == ARITHMETIC_FAMILY:
+        return arithmetic_projection(op, x, y, z)
+    elif family == PIECEWISE_FAMILY:
+        return piecewise_projection(op, x, y, z)
+    elif family == EXPONENTIAL_FAMILY:
+        return exponential_projection(op, x, y, z)
+    elif family == LOGARITHM_FAMILY:
+        return logarithm_projection(op, x, y, z)
+    elif family == POWERS_FAMILY:
+        return powers_projection(op, x, y, z)
+    elif family == ROOTS_FAMILY:
+        return roots_projection(op, x, y, z)
+    elif family == TRIGONOMETRIC_FAMILY:
+        return trigonometric_projection(op, x, y, z)
+    elif family == INVERSE_TRIGONOMETRIC_FAMILY:
+        return inverse_trigonometric_projection(op, x, y, z)
+    elif family == HYPERBOLIC_FAMILY:
+        return hyperbolic_projection(op, x, y, z)
+    elif family == ERROR_FUNCTION_FAMILY:
+        return error_function_projection(op, x, y, z)
+    elif family == GAMMA_FAMILY:
+        return gamma_projection(op, x, y, z)
+    return entire()
+
+
+cdef inline ival second_preimage(int op, ival x, ival y, ival z) noexcept nogil:
+    cdef Family family = FAMILIES[op]
+    if family == ARITHMETIC_FAMILY:
+        return arithmetic_second_projection(op, x, y, z)
+    elif family == PIECEWISE_FAMILY:
+        return piecewise_second_projection(op, x, y, z)
+    elif family == POWERS_FAMILY:
+        return powers_second_projection(op, x, y, z)
+    elif family == ROOTS_FAMILY:
+        return roots_second_projection(op, x, y, z)
+    elif family == INVERSE_TRIGONOMETRIC_FAMILY:
+        return inverse_trigonometric_second_projection(op, x, y, z)
+    return entire()
 
 
 cdef ival project_first(int op, ival z, ival x, ival y) noexcept nogil:
-    return intersect(x, RULES[op].first_projection(x, y, z))
+    return intersect(x, first_preimage(op, x, y, z))
 
 
 cdef ival project_second(int op, ival z, ival x, ival y) noexcept nogil:
-    return intersect(y, RULES[op].second_projection(x, y, z))
+    return intersect(y, second_preimage(op, x, y, z))
 
 
 cdef ival curvature(int op, ival x, ival y, ival z) noexcept nogil:
-    return RULES[op].curvature(x, y, z)
+    cdef Family family = FAMILIES[op]
+    if family == PIECEWISE_FAMILY:
+        return piecewise_curvature(op, x, y, z)
+    elif family == EXPONENTIAL_FAMILY:
+        return exponential_curvature(op, x, y, z)
+    elif family == LOGARITHM_FAMILY:
+        return logarithm_curvature(op, x, y, z)
+    elif family == POWERS_FAMILY:
+        return powers_curvature(op, x, y, z)
+    elif family == ROOTS_FAMILY:
+        return roots_curvature(op, x, y, z)
+    elif family == TRIGONOMETRIC_FAMILY:
+        return trigonometric_curvature(op, x, y, z)
+    elif family == INVERSE_TRIGONOMETRIC_FAMILY:
+        return inverse_trigonometric_curvature(op, x, y, z)
+    elif family == HYPERBOLIC_FAMILY:
+        return hyperbolic_curvature(op, x, y, z)
+    elif family == ERROR_FUNCTION_FAMILY:
+        return error_function_curvature(op, x, y, z)
+    elif family == GAMMA_FAMILY:
+        return gamma_curvature(op, x, y, z)
+    return entire()

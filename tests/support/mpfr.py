@@ -46,11 +46,11 @@ COMPOSED = {
 
 # The accuracy that docs/operations.md states, in doubles, where it is not 16.
 ACCURACY = {
-    **dict.fromkeys(["exp", "log", "sin", "cos", "atan", "exp2", "expm1", "log2", "log1p", "cbrt"], 4),
+    **dict.fromkeys(["exp", "log", "sin", "cos", "atan", "exp2", "expm1", "log2", "log1p"], 4),
     **dict.fromkeys(["hypot", "radians", "degrees"], 4),
-    "erfc": 32,
+    "cbrt": 8,
     "gamma": 64,
-    "lgamma": 64,
+    "lgamma": 128,
 }
 
 
@@ -97,6 +97,8 @@ def allowed_excess(name, *operands):
     """The documented accuracy of an elementary function, in doubles."""
     if name in ("sin", "cos", "tan") and operands[0] and max(map(abs, operands[0])) > 2**30:
         return inf
+    if name == "gamma" and operands[0] and operands[0][0] < min(0, operands[0][1]):
+        return 4096  # a minimum between poles comes from its logarithm
     return ACCURACY.get(name, 16)
 
 

@@ -9,38 +9,63 @@ cdef ival divide_within(ival z, ival y, ival x) noexcept nogil:
     return either(x, div(z, positive_part(y)), div(z, negative_part(y)))
 
 
-cdef ival factor_projection(ival x, ival y, ival z) noexcept nogil:
-    return divide_within(z, y, x)
-
-
-cdef mask div_continuity(ival x, ival y, ival z) noexcept nogil:
-    return is_positive(y) | is_negative(y)
-
-
-cdef ival numerator_slope(ival x, ival y, ival z) noexcept nogil:
-    return recip(y)
-
-
-cdef ival denominator_slope(ival x, ival y, ival z) noexcept nogil:
+cdef inline ival denominator_slope(ival x, ival y, ival z) noexcept nogil:
     if any_lane(has_zero(y)):  # the square keeps the sign across a pole
         return neg(choose(has_zero(y), div(x, sqr(y)), div(z, y)))
     return neg(div(z, y))
 
 
-cdef ival numerator_projection(ival x, ival y, ival z) noexcept nogil:
-    return mul(z, y)
-
-
-cdef ival denominator_projection(ival x, ival y, ival z) noexcept nogil:
+cdef inline ival denominator_projection(ival x, ival y, ival z) noexcept nogil:
     cdef ival found = divide_within(x, z, y)
     return empty() if holds(is_subset(found, zero())) else found
 
 
-define_unary("neg", OP_NEG, neg, everywhere, unknown, unknown, unknown)
-define_binary("add", OP_ADD, add, everywhere, unknown, unknown, unknown, unknown, unknown)
-define_binary("sub", OP_SUB, sub, everywhere, unknown, unknown, unknown, unknown, unknown)
-define_binary("mul", OP_MUL, mul, everywhere, unknown, unknown, factor_projection, unknown, unknown)
-define_binary(
-    "div", OP_DIV, div, div_continuity,
-    numerator_slope, denominator_slope, numerator_projection, denominator_projection, unknown,
-)
+# The rules.
+
+enrol(ARITHMETIC_FAMILY, {"neg": OP_NEG, "add": OP_ADD, "sub": OP_SUB, "mul": OP_MUL, "div": OP_DIV})
+
+
+cdef inline ival arithmetic_value(int op, ival x, ival y) noexcept nogil:
+    if op == OP_NEG:
+        return neg(x)
+    elif op == OP_ADD:
+        return add(x, y)
+    elif op == OP_SUB:
+        return sub(x, y)
+    elif op == OP_MUL:
+        return mul(x, y)
+    elif op == OP_DIV:
+        return div(x, y)
+    return entire()
+
+
+cdef inline mask arithmetic_continuity(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_DIV:
+        return is_positive(y) | is_negative(y)
+    return mask_of(True)
+
+
+cdef inline ival arithmetic_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_DIV:
+        return recip(y)
+    return entire()
+
+
+cdef inline ival arithmetic_second_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_DIV:
+        return denominator_slope(x, y, z)
+    return entire()
+
+
+cdef inline ival arithmetic_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_MUL:
+        return divide_within(z, y, x)
+    elif op == OP_DIV:
+        return mul(z, y)
+    return entire()
+
+
+cdef inline ival arithmetic_second_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_DIV:
+        return denominator_projection(x, y, z)
+    return entire()

@@ -50,21 +50,42 @@ cdef ival erfc(ival x) noexcept nogil:
     return unless_empty(ends_map(erfc_above, swap(end_points(x)), one()), x, x)
 
 
-cdef ival erf_slope(ival x, ival y, ival z) noexcept nogil:
+cdef inline ival erf_slope(ival x) noexcept nogil:
     return times_tabled(exp(neg(sqr(x))), ERF_FACTOR)
 
 
-cdef ival erfc_slope(ival x, ival y, ival z) noexcept nogil:
-    return neg(erf_slope(x, y, z))
+# The rules.
+
+enrol(ERROR_FUNCTION_FAMILY, {"erf": OP_ERF, "erfc": OP_ERFC})
 
 
-cdef ival erf_projection(ival x, ival y, ival z) noexcept nogil:
-    return shaved(OP_ERF, x, y, z) if holds(meets_inside(z, -1.0, 1.0)) else empty()
+cdef inline ival error_function_value(int op, ival x, ival y) noexcept nogil:
+    if op == OP_ERF:
+        return erf(x)
+    elif op == OP_ERFC:
+        return erfc(x)
+    return entire()
 
 
-cdef ival erfc_projection(ival x, ival y, ival z) noexcept nogil:
-    return shaved(OP_ERFC, x, y, z) if holds(meets_inside(z, 0.0, 2.0)) else empty()
+cdef inline ival error_function_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_ERF:
+        return erf_slope(x)
+    elif op == OP_ERFC:
+        return neg(erf_slope(x))
+    return entire()
 
 
-define_unary("erf", OP_ERF, erf, everywhere, erf_slope, erf_projection, minus_operand)
-define_unary("erfc", OP_ERFC, erfc, everywhere, erfc_slope, erfc_projection, as_operand)
+cdef inline ival error_function_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_ERF:
+        return shaved(OP_ERF, x, y, z) if holds(meets_inside(z, -1.0, 1.0)) else empty()
+    elif op == OP_ERFC:
+        return shaved(OP_ERFC, x, y, z) if holds(meets_inside(z, 0.0, 2.0)) else empty()
+    return entire()
+
+
+cdef inline ival error_function_curvature(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_ERF:
+        return neg(x)
+    elif op == OP_ERFC:
+        return x
+    return entire()

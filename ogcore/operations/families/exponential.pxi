@@ -60,15 +60,8 @@ cdef Ends expm1_above(Ends a, Ends side) noexcept nogil:
     return (parts.head * scale - side) + parts.tail * scale
 
 
-cdef ival exp(ival x) noexcept nogil:
+cdef inline ival exp(ival x) noexcept nogil:
     return unless_empty(ends_map(exp_above, end_points(x), one()), x, x)
-
-
-cdef ival exp_projection(ival x, ival y, ival z) noexcept nogil:
-    return log(z)
-
-
-define_unary("exp", OP_EXP, exp, everywhere, as_result, exp_projection, convex)
 
 
 # 2^x.
@@ -82,17 +75,6 @@ cdef Ends exp2_above(Ends a, Ends side) noexcept nogil:
 
 cdef ival exp2(ival x) noexcept nogil:
     return unless_empty(ends_map(exp2_above, end_points(x), one()), x, x)
-
-
-cdef ival exp2_slope(ival x, ival y, ival z) noexcept nogil:
-    return times_tabled(z, LN_TWO)
-
-
-cdef ival exp2_projection(ival x, ival y, ival z) noexcept nogil:
-    return log2(z)
-
-
-define_unary("exp2", OP_EXP2, exp2, everywhere, exp2_slope, exp2_projection, convex)
 
 
 # exp(x) - 1.
@@ -116,17 +98,6 @@ cdef ival expm1(ival x) noexcept nogil:
     return unless_empty(ends_map(any_expm1_above, end_points(x), one()), x, x)
 
 
-cdef ival expm1_slope(ival x, ival y, ival z) noexcept nogil:
-    return exp(x)
-
-
-cdef ival expm1_projection(ival x, ival y, ival z) noexcept nogil:
-    return log1p(z)
-
-
-define_unary("expm1", OP_EXPM1, expm1, everywhere, expm1_slope, expm1_projection, convex)
-
-
 # The logistic function, 1 / (1 + exp(-x)).
 
 cdef Ends sigmoid_above(Ends a, Ends side) noexcept nogil:
@@ -140,14 +111,56 @@ cdef ival sigmoid(ival x) noexcept nogil:
     return unless_empty(ends_map(sigmoid_above, end_points(x), one()), x, x)
 
 
-cdef ival sigmoid_slope(ival x, ival y, ival z) noexcept nogil:
+cdef inline ival sigmoid_slope(ival x) noexcept nogil:
     # It is s * (1 - s) for s = sigmoid(-|x|), and rises with s, which is at most 1/2.
     cdef ival s = intersect(sigmoid(neg(absolute(x))), constant(0.0, 0.5))
     return pair_mul(s, pair(sub_down(splat(1.0), lower(s)), 1.0 - upper(s)))
 
 
-cdef ival sigmoid_projection(ival x, ival y, ival z) noexcept nogil:
-    return sub(log(intersect(z, constant(0.0, 1.0))), log1p(neg(positive_part(z))))
+# The rules.
+
+enrol(EXPONENTIAL_FAMILY, {"exp": OP_EXP, "exp2": OP_EXP2, "expm1": OP_EXPM1, "sigmoid": OP_SIGMOID})
 
 
-define_unary("sigmoid", OP_SIGMOID, sigmoid, everywhere, sigmoid_slope, sigmoid_projection, minus_operand)
+cdef inline ival exponential_value(int op, ival x, ival y) noexcept nogil:
+    if op == OP_EXP:
+        return exp(x)
+    elif op == OP_EXP2:
+        return exp2(x)
+    elif op == OP_EXPM1:
+        return expm1(x)
+    elif op == OP_SIGMOID:
+        return sigmoid(x)
+    return entire()
+
+
+cdef inline ival exponential_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_EXP:
+        return z
+    elif op == OP_EXP2:
+        return times_tabled(z, LN_TWO)
+    elif op == OP_EXPM1:
+        return exp(x)
+    elif op == OP_SIGMOID:
+        return sigmoid_slope(x)
+    return entire()
+
+
+cdef inline ival exponential_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_EXP:
+        return log(z)
+    elif op == OP_EXP2:
+        return log2(z)
+    elif op == OP_EXPM1:
+        return log1p(z)
+    elif op == OP_SIGMOID:
+        return sub(log(intersect(z, constant(0.0, 1.0))), log1p(neg(positive_part(z))))
+    return entire()
+
+
+cdef inline ival exponential_curvature(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_EXP or op == OP_EXP2 or op == OP_EXPM1:
+        return one()
+    elif op == OP_SIGMOID:
+        return neg(x)
+    return entire()

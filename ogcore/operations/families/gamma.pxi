@@ -119,11 +119,7 @@ cdef ival gamma_size(ival x, bint logarithmic) noexcept nogil:
             least = least if logarithmic else exp(least)
             result = pair(larger(neg_lower(least), neg_lower(result)), upper(result))
         result = pair(neg_lower(result), select(spans_pole(x), splat(INFINITY), upper(result)))
-    return choose(thick | between_poles(x, x, x), result, empty())
-
-
-cdef ival lgamma(ival x) noexcept nogil:
-    return gamma_size(x, True)
+    return choose(thick | between_poles(x), result, empty())
 
 
 cdef ival gamma(ival x) noexcept nogil:
@@ -134,25 +130,50 @@ cdef ival gamma(ival x) noexcept nogil:
     return choose(whole_line, entire(), choose(lt(half, splat(0.0)) & lt(real_floor(half), half), neg(size), size))
 
 
-cdef mask between_poles(ival x, ival y, ival z) noexcept nogil:
+cdef inline mask between_poles(ival x) noexcept nogil:
     return is_positive(x) | lt(real_floor(upper(x)), lower(x))
 
 
-cdef ival gamma_slope(ival x, ival y, ival z) noexcept nogil:
-    return mul(z, psi(x, zero()))
+# The rules.
+
+enrol(GAMMA_FAMILY, {"gamma": OP_GAMMA, "lgamma": OP_LGAMMA, "psi": OP_PSI})
 
 
-cdef ival lgamma_slope(ival x, ival y, ival z) noexcept nogil:
-    return psi(x, zero())
+cdef inline ival gamma_value(int op, ival x, ival y) noexcept nogil:
+    if op == OP_GAMMA:
+        return gamma(x)
+    elif op == OP_LGAMMA:
+        return gamma_size(x, True)
+    elif op == OP_PSI:
+        return psi(x, y)
+    return entire()
 
 
-cdef ival gamma_projection(ival x, ival y, ival z) noexcept nogil:
-    return empty() if holds(is_subset(z, zero())) else shaved(OP_GAMMA, x, y, z)
+cdef inline mask gamma_continuity(int op, ival x, ival y, ival z) noexcept nogil:
+    return between_poles(x)
 
 
-cdef ival lgamma_projection(ival x, ival y, ival z) noexcept nogil:
-    return shaved(OP_LGAMMA, x, y, z)
+cdef inline ival gamma_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_GAMMA:
+        return mul(z, psi(x, zero()))
+    elif op == OP_LGAMMA:
+        return psi(x, zero())
+    elif op == OP_PSI:
+        return psi(x, add(y, one()))
+    return entire()
 
 
-define_unary("gamma", OP_GAMMA, gamma, between_poles, gamma_slope, gamma_projection, as_result)
-define_unary("lgamma", OP_LGAMMA, lgamma, between_poles, lgamma_slope, lgamma_projection, convex)
+cdef inline ival gamma_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_GAMMA and holds(is_subset(z, zero())):  # it only underflows to 0
+        return empty()
+    return shaved(op, x, y, z)
+
+
+cdef inline ival gamma_curvature(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_GAMMA:
+        return z
+    elif op == OP_LGAMMA:
+        return one()
+    elif op == OP_PSI:
+        return psi(x, add(y, exactly(2.0)))
+    return entire()

@@ -24,33 +24,11 @@ cdef ival sinh(ival x) noexcept nogil:
     return unless_empty(ends_map(sinh_above, x, both(splat(1.0))), x, x)
 
 
-cdef ival sinh_slope(ival x, ival y, ival z) noexcept nogil:
-    return cosh(x)
-
-
-cdef ival sinh_projection(ival x, ival y, ival z) noexcept nogil:
-    return asinh(z)
-
-
-define_unary("sinh", OP_SINH, sinh, everywhere, sinh_slope, sinh_projection, as_operand)
-
-
 cdef ival cosh(ival x) noexcept nogil:
     # With h = exp|x| / 2, cosh(x) = h + 1 / (4h), which increases for h >= 1/2.
     cdef ival h = pair_min(ends_map(half_exp_above, end_points(absolute(x)), one()), constant(0.5, INFINITY))
     cdef ival result = pair_add(h, pair_div(both(splat(0.25)), h))
     return unless_empty(pair_min(result, constant(1.0, INFINITY)), x, x)
-
-
-cdef ival cosh_slope(ival x, ival y, ival z) noexcept nogil:
-    return sinh(x)
-
-
-cdef ival cosh_projection(ival x, ival y, ival z) noexcept nogil:
-    return either_sign(x, acosh(z))
-
-
-define_unary("cosh", OP_COSH, cosh, everywhere, cosh_slope, cosh_projection, convex)
 
 
 cdef Ends tanh_above(Ends a, Ends bend) noexcept nogil:
@@ -62,17 +40,6 @@ cdef Ends tanh_above(Ends a, Ends bend) noexcept nogil:
 
 cdef ival tanh(ival x) noexcept nogil:
     return unless_empty(ends_map(tanh_above, x, both(splat(-1.0))), x, x)
-
-
-cdef ival tanh_slope(ival x, ival y, ival z) noexcept nogil:
-    return one_minus_square(z)
-
-
-cdef ival tanh_projection(ival x, ival y, ival z) noexcept nogil:
-    return atanh(z)
-
-
-define_unary("tanh", OP_TANH, tanh, everywhere, tanh_slope, tanh_projection, minus_operand)
 
 
 cdef Ends inverse_far_out(Ends size, Ends side, Ends elsewhere) noexcept nogil:
@@ -97,17 +64,6 @@ cdef ival asinh(ival x) noexcept nogil:
     return unless_empty(ends_map(asinh_above, x, both(splat(-1.0))), x, x)
 
 
-cdef ival asinh_slope(ival x, ival y, ival z) noexcept nogil:
-    return recip(square_root(add(sqr(x), one())))
-
-
-cdef ival asinh_projection(ival x, ival y, ival z) noexcept nogil:
-    return sinh(z)
-
-
-define_unary("asinh", OP_ASINH, asinh, everywhere, asinh_slope, asinh_projection, minus_operand)
-
-
 cdef Ends acosh_above(Ends a, Ends side) noexcept nogil:
     # acosh(a) = log(1 + d + sqrt(d * (a + 1))), where d = a - 1 is exact. Rounding raises the root by at most 2u of
     # its size, which a lower bound gives back.
@@ -122,21 +78,6 @@ cdef ival acosh(ival x) noexcept nogil:
     return unless_empty(ends_map(acosh_above, end_points(inside), one()), inside, inside)
 
 
-cdef mask acosh_continuity(ival x, ival y, ival z) noexcept nogil:
-    return ge(lower(x), splat(1.0))
-
-
-cdef ival acosh_slope(ival x, ival y, ival z) noexcept nogil:
-    return recip(square_root(sub(sqr(x), one())))
-
-
-cdef ival acosh_projection(ival x, ival y, ival z) noexcept nogil:
-    return cosh(positive_part(z))
-
-
-define_unary("acosh", OP_ACOSH, acosh, acosh_continuity, acosh_slope, acosh_projection, concave)
-
-
 cdef Ends atanh_above(Ends a, Ends bend) noexcept nogil:
     # atanh|a| = log(1 + 2|a| / (1 - |a|)) / 2. The denominator is rounded against the side.
     cdef Ends side = ends_sign(a)
@@ -148,16 +89,76 @@ cdef ival atanh(ival x) noexcept nogil:
     return choose(meets_inside(x, -1.0, 1.0), ends_map(atanh_above, x, both(splat(1.0))), empty())
 
 
-cdef mask atanh_continuity(ival x, ival y, ival z) noexcept nogil:
-    return is_interior(x, constant(-1.0, 1.0))
+# The rules.
+
+enrol(HYPERBOLIC_FAMILY, {
+    "sinh": OP_SINH, "cosh": OP_COSH, "tanh": OP_TANH, "asinh": OP_ASINH, "acosh": OP_ACOSH, "atanh": OP_ATANH,
+})
 
 
-cdef ival atanh_slope(ival x, ival y, ival z) noexcept nogil:
-    return recip(one_minus_square(x))
+cdef inline ival hyperbolic_value(int op, ival x, ival y) noexcept nogil:
+    if op == OP_SINH:
+        return sinh(x)
+    elif op == OP_COSH:
+        return cosh(x)
+    elif op == OP_TANH:
+        return tanh(x)
+    elif op == OP_ASINH:
+        return asinh(x)
+    elif op == OP_ACOSH:
+        return acosh(x)
+    elif op == OP_ATANH:
+        return atanh(x)
+    return entire()
 
 
-cdef ival atanh_projection(ival x, ival y, ival z) noexcept nogil:
-    return tanh(z)
+cdef inline mask hyperbolic_continuity(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_ACOSH:
+        return ge(lower(x), splat(1.0))
+    elif op == OP_ATANH:
+        return is_interior(x, constant(-1.0, 1.0))
+    return mask_of(True)
 
 
-define_unary("atanh", OP_ATANH, atanh, atanh_continuity, atanh_slope, atanh_projection, as_operand)
+cdef inline ival hyperbolic_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_SINH:
+        return cosh(x)
+    elif op == OP_COSH:
+        return sinh(x)
+    elif op == OP_TANH:
+        return one_minus_square(z)
+    elif op == OP_ASINH:
+        return recip(square_root(add(sqr(x), one())))
+    elif op == OP_ACOSH:
+        return recip(square_root(sub(sqr(x), one())))
+    elif op == OP_ATANH:
+        return recip(one_minus_square(x))
+    return entire()
+
+
+cdef inline ival hyperbolic_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_SINH:
+        return asinh(z)
+    elif op == OP_COSH:
+        return either_sign(x, acosh(z))
+    elif op == OP_TANH:
+        return atanh(z)
+    elif op == OP_ASINH:
+        return sinh(z)
+    elif op == OP_ACOSH:
+        return cosh(positive_part(z))
+    elif op == OP_ATANH:
+        return tanh(z)
+    return entire()
+
+
+cdef inline ival hyperbolic_curvature(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_SINH or op == OP_ATANH:
+        return x
+    elif op == OP_COSH:
+        return one()
+    elif op == OP_TANH or op == OP_ASINH:
+        return neg(x)
+    elif op == OP_ACOSH:
+        return neg(one())
+    return entire()

@@ -59,28 +59,8 @@ cdef ival atan(ival x) noexcept nogil:
     return ends_map(atan_above, x, zero())
 
 
-cdef mask from_minus_one_to_one(ival x, ival y, ival z) noexcept nogil:
-    return is_subset(x, constant(-1.0, 1.0))
-
-
-cdef ival asin_slope(ival x, ival y, ival z) noexcept nogil:
+cdef inline ival asin_slope(ival x) noexcept nogil:
     return recip(square_root(one_minus_square(x)))
-
-
-cdef ival acos_slope(ival x, ival y, ival z) noexcept nogil:
-    return neg(asin_slope(x, y, z))
-
-
-cdef ival atan_slope(ival x, ival y, ival z) noexcept nogil:
-    return recip(add(one(), sqr(x)))
-
-
-cdef ival asin_projection(ival x, ival y, ival z) noexcept nogil:
-    return sin(z)
-
-
-cdef ival acos_projection(ival x, ival y, ival z) noexcept nogil:
-    return cos(z)
 
 
 cdef inline real neg_lower_tangent(ival angle) noexcept nogil:
@@ -88,16 +68,7 @@ cdef inline real neg_lower_tangent(ival angle) noexcept nogil:
     return neg_lower(tan(point(lower(angle)))) if low_end(angle) >= -0.5 * low_end(pi()) else splat(INFINITY)
 
 
-cdef ival atan_projection(ival x, ival y, ival z) noexcept nogil:
-    return pair(neg_lower_tangent(z), neg_lower_tangent(neg(z)))
-
-
-define_unary("asin", OP_ASIN, asin, from_minus_one_to_one, asin_slope, asin_projection, as_operand)
-define_unary("acos", OP_ACOS, acos, from_minus_one_to_one, acos_slope, acos_projection, minus_operand)
-define_unary("atan", OP_ATAN, atan, everywhere, atan_slope, atan_projection, minus_operand)
-
-
-# The angle of the point (x, y). The ordinate is the first operand.
+# The angle of the point (x, y).
 
 cdef ival atan2(ival y, ival x) noexcept nogil:
     # Mirroring y negates the angle, so each half asks for the largest angle of a box with y in [bottom, top].
@@ -124,17 +95,9 @@ cdef ival atan2(ival y, ival x) noexcept nogil:
     return choose(is_subset(x, zero()) & is_subset(y, zero()), empty(), unless_empty(result, x, y))
 
 
-cdef mask off_the_cut(ival y, ival x, ival z) noexcept nogil:
+cdef inline mask off_the_cut(ival y, ival x) noexcept nogil:
     """The cut belongs to the upper half-plane."""
     return is_positive(x) | is_positive(y) | is_negative(y) | (is_nonnegative(y) & is_negative(x))
-
-
-cdef ival ordinate_slope(ival y, ival x, ival z) noexcept nogil:
-    return div(x, add(sqr(y), sqr(x)))
-
-
-cdef ival abscissa_slope(ival y, ival x, ival z) noexcept nogil:
-    return neg(div(y, add(sqr(y), sqr(x))))
 
 
 cdef ival project_polar(ival share, ival other_share, ival x, ival other) noexcept nogil:
@@ -143,15 +106,70 @@ cdef ival project_polar(ival share, ival other_share, ival x, ival other) noexce
     return divide_within(mul(other, share), other_share, x)
 
 
-cdef ival ordinate_projection(ival y, ival x, ival z) noexcept nogil:
-    return project_polar(sin(z), cos(z), y, x)
+# The rules. In those of atan2, x is the ordinate.
+
+enrol(INVERSE_TRIGONOMETRIC_FAMILY, {"asin": OP_ASIN, "acos": OP_ACOS, "atan": OP_ATAN, "atan2": OP_ATAN2})
 
 
-cdef ival abscissa_projection(ival y, ival x, ival z) noexcept nogil:
-    return project_polar(cos(z), sin(z), x, y)
+cdef inline ival inverse_trigonometric_value(int op, ival x, ival y) noexcept nogil:
+    if op == OP_ASIN:
+        return asin(x)
+    elif op == OP_ACOS:
+        return acos(x)
+    elif op == OP_ATAN:
+        return atan(x)
+    elif op == OP_ATAN2:
+        return atan2(x, y)
+    return entire()
 
 
-define_binary(
-    "atan2", OP_ATAN2, atan2, off_the_cut,
-    ordinate_slope, abscissa_slope, ordinate_projection, abscissa_projection, unknown,
-)
+cdef inline mask inverse_trigonometric_continuity(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_ASIN or op == OP_ACOS:
+        return is_subset(x, constant(-1.0, 1.0))
+    elif op == OP_ATAN2:
+        return off_the_cut(x, y)
+    return mask_of(True)
+
+
+cdef inline ival inverse_trigonometric_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_ASIN:
+        return asin_slope(x)
+    elif op == OP_ACOS:
+        return neg(asin_slope(x))
+    elif op == OP_ATAN:
+        return recip(add(one(), sqr(x)))
+    elif op == OP_ATAN2:
+        return div(y, add(sqr(x), sqr(y)))
+    return entire()
+
+
+cdef inline ival inverse_trigonometric_second_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_ATAN2:
+        return neg(div(x, add(sqr(x), sqr(y))))
+    return entire()
+
+
+cdef inline ival inverse_trigonometric_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_ASIN:
+        return sin(z)
+    elif op == OP_ACOS:
+        return cos(z)
+    elif op == OP_ATAN:
+        return pair(neg_lower_tangent(z), neg_lower_tangent(neg(z)))
+    elif op == OP_ATAN2:
+        return project_polar(sin(z), cos(z), x, y)
+    return entire()
+
+
+cdef inline ival inverse_trigonometric_second_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_ATAN2:
+        return project_polar(cos(z), sin(z), y, x)
+    return entire()
+
+
+cdef inline ival inverse_trigonometric_curvature(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_ASIN:
+        return x
+    elif op == OP_ACOS or op == OP_ATAN:
+        return neg(x)
+    return entire()

@@ -85,19 +85,12 @@ cdef inline ival with_log_limits(ival result, ival x) noexcept nogil:
     return choose(gt(upper(x), splat(0.0)), result, empty())
 
 
-cdef ival log(ival x) noexcept nogil:
+cdef inline ival log(ival x) noexcept nogil:
     return with_log_limits(ends_map(log_above, end_points(x), one()), x)
 
 
-cdef ival log_slope(ival x, ival y, ival z) noexcept nogil:
+cdef inline ival log_slope(ival x) noexcept nogil:
     return recip(positive_part(x))
-
-
-cdef ival log_projection(ival x, ival y, ival z) noexcept nogil:
-    return exp(z)
-
-
-define_unary("log", OP_LOG, log, above_zero, log_slope, log_projection, concave)
 
 
 # Other bases.
@@ -123,17 +116,6 @@ cdef ival log2(ival x) noexcept nogil:
     return with_log_limits(ends_map(log2_above, end_points(x), one()), x)
 
 
-cdef ival log2_slope(ival x, ival y, ival z) noexcept nogil:
-    return div(log_slope(x, y, z), tabled(LN_TWO))
-
-
-cdef ival log2_projection(ival x, ival y, ival z) noexcept nogil:
-    return exp2(z)
-
-
-define_unary("log2", OP_LOG2, log2, above_zero, log2_slope, log2_projection, concave)
-
-
 # log(1 + x).
 
 cdef Ends any_log1p_above(Ends t, Ends side) noexcept nogil:
@@ -147,21 +129,6 @@ cdef ival log1p(ival x) noexcept nogil:
     # x + 1 has the signs of the exact sum. Its upper end may overflow, so it is cut to that of x.
     cdef ival shifted = pair(neg_lower(x) - 1.0, smaller(upper(x) + 1.0, larger(splat(1.0), upper(x))))
     return with_log_limits(ends_map(any_log1p_above, end_points(x), one()), shifted)
-
-
-cdef mask above_minus_one(ival x, ival y, ival z) noexcept nogil:
-    return gt(lower(x), splat(-1.0))
-
-
-cdef ival log1p_slope(ival x, ival y, ival z) noexcept nogil:
-    return recip(positive_part(add(x, one())))
-
-
-cdef ival log1p_projection(ival x, ival y, ival z) noexcept nogil:
-    return expm1(z)
-
-
-define_unary("log1p", OP_LOG1P, log1p, above_minus_one, log1p_slope, log1p_projection, concave)
 
 
 # x * log(x), and 0 at 0. It falls to -1/e at 1/e, and rises from there.
@@ -181,12 +148,60 @@ cdef ival xlogx(ival x) noexcept nogil:
     return unless_empty(result, inside, inside)
 
 
-cdef ival xlogx_slope(ival x, ival y, ival z) noexcept nogil:
-    return add(log(x), one())
+# The rules.
+
+enrol(LOGARITHM_FAMILY, {"log": OP_LOG, "log2": OP_LOG2, "log1p": OP_LOG1P, "xlogx": OP_XLOGX})
 
 
-cdef ival xlogx_projection(ival x, ival y, ival z) noexcept nogil:
-    return shaved(OP_XLOGX, positive_part(x), y, z)
+cdef inline ival logarithm_value(int op, ival x, ival y) noexcept nogil:
+    if op == OP_LOG:
+        return log(x)
+    elif op == OP_LOG2:
+        return log2(x)
+    elif op == OP_LOG1P:
+        return log1p(x)
+    elif op == OP_XLOGX:
+        return xlogx(x)
+    return entire()
 
 
-define_unary("xlogx", OP_XLOGX, xlogx, from_zero_on, xlogx_slope, xlogx_projection, convex)
+cdef inline mask logarithm_continuity(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_LOG or op == OP_LOG2:
+        return is_positive(x)
+    elif op == OP_LOG1P:
+        return gt(lower(x), splat(-1.0))
+    elif op == OP_XLOGX:
+        return is_nonnegative(x)
+    return mask_of(True)
+
+
+cdef inline ival logarithm_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_LOG:
+        return log_slope(x)
+    elif op == OP_LOG2:
+        return div(log_slope(x), tabled(LN_TWO))
+    elif op == OP_LOG1P:
+        return recip(positive_part(add(x, one())))
+    elif op == OP_XLOGX:
+        return add(log(x), one())
+    return entire()
+
+
+cdef inline ival logarithm_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_LOG:
+        return exp(z)
+    elif op == OP_LOG2:
+        return exp2(z)
+    elif op == OP_LOG1P:
+        return expm1(z)
+    elif op == OP_XLOGX:
+        return shaved(OP_XLOGX, positive_part(x), y, z)
+    return entire()
+
+
+cdef inline ival logarithm_curvature(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_LOG or op == OP_LOG2 or op == OP_LOG1P:
+        return neg(one())
+    elif op == OP_XLOGX:
+        return one()
+    return entire()

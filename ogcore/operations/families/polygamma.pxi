@@ -1,4 +1,5 @@
 # psi(x, n), the derivative of order n + 1 of log|gamma|, for the slopes and the symbolic derivatives of gamma.
+# Its rules are with those of gamma.
 #
 # n is a constant, so it is the same in every lane. With s = n + 1, psi is (-1)^s * n! * H(x), where H is the sum of
 # (x + k)^-s over all k >= 0, or -digamma for s = 1. In either case H(x) = x^-s + H(x + 1).
@@ -43,21 +44,3 @@ cdef ival psi(ival x, ival y) noexcept nogil:
     for k in range(2, s):
         total = pair_mul(total, both(splat(k)))
     return neg(total) if s & 1 else total
-
-
-cdef ival psi_slope(ival x, ival y, ival z) noexcept nogil:
-    return psi(x, add(y, one()))
-
-
-cdef ival psi_projection(ival x, ival y, ival z) noexcept nogil:
-    return shaved(OP_PSI, x, y, z)
-
-
-cdef ival psi_curvature(ival x, ival y, ival z) noexcept nogil:
-    return psi(x, add(y, exactly(2.0)))
-
-
-define_binary(
-    "psi", OP_PSI, psi, between_poles,
-    psi_slope, unknown, psi_projection, unknown, psi_curvature,
-)

@@ -57,41 +57,19 @@ cdef ival real_power(ival x, ival y) noexcept nogil:
     return unless_empty(result, base, y)
 
 
-cdef mask pow_continuity(ival x, ival y, ival z) noexcept nogil:
-    return is_positive(x) | (is_nonnegative(x) & is_positive(y))
-
-
-cdef ival base_slope(ival x, ival y, ival z) noexcept nogil:
-    return choose(is_nonpositive(x), entire(), mul(y, real_power(x, sub(y, one()))))
-
-
-cdef ival exponent_slope(ival x, ival y, ival z) noexcept nogil:
-    return mul(z, log(x))
-
-
 cdef inline bint zero_base_fits(ival x, ival y, ival z) noexcept nogil:
     """0^y = 0 for y > 0, which log z = y * log x leaves out."""
     return holds(has_zero(x) & has_zero(z)) and high_end(y) > 0.0
 
 
-cdef ival base_projection(ival x, ival y, ival z) noexcept nogil:
+cdef inline ival base_projection(ival x, ival y, ival z) noexcept nogil:
     cdef ival found = intersect(x, exp(divide_within(log(z), y, log(x))))
     return hull(found, zero()) if zero_base_fits(x, y, z) else found
 
 
-cdef ival exponent_projection(ival x, ival y, ival z) noexcept nogil:
+cdef inline ival exponent_projection(ival x, ival y, ival z) noexcept nogil:
     cdef ival found = divide_within(log(z), log(x), y)
     return hull(found, positive_part(y)) if zero_base_fits(x, y, z) else found
-
-
-cdef ival pow_curvature(ival x, ival y, ival z) noexcept nogil:
-    return mul(y, sub(y, one())) if holds(is_point(y)) else entire()
-
-
-define_binary(
-    "pow", OP_POW, real_power, pow_continuity,
-    base_slope, exponent_slope, base_projection, exponent_projection, pow_curvature,
-)
 
 
 # Integer powers. y encloses a constant integer, so it is the same in every lane, and thick only beyond 2^53.
@@ -151,18 +129,6 @@ cdef ival even_power(ival x, ival y) noexcept nogil:
     return integer_power(x, high_end(y)) if is_exact_exponent(y) else real_power(absolute(x), y)
 
 
-cdef mask power_continuity(ival x, ival y, ival z) noexcept nogil:
-    return is_nonnegative(y) | is_positive(x) | is_negative(x)
-
-
-cdef ival odd_power_slope(ival x, ival y, ival z) noexcept nogil:
-    return mul(y, even_power(x, sub(y, one())))
-
-
-cdef ival even_power_slope(ival x, ival y, ival z) noexcept nogil:
-    return choose(is_subset(y, zero()), zero(), mul(y, odd_power(x, sub(y, one()))))
-
-
 cdef inline ival any_root(ival z, double n) noexcept nogil:
     return z if n == 1.0 else square_root(z) if n == 2.0 else nth_root(z, n)
 
@@ -178,19 +144,68 @@ cdef ival project_power(ival z, double n, bint odd, ival x) noexcept nogil:
     return either(x, above, recip(any_root(negative_part(z), -n)) if odd else neg(above))
 
 
-cdef ival odd_power_projection(ival x, ival y, ival z) noexcept nogil:
-    return project_power(z, high_end(y), True, x) if is_exact_exponent(y) else x
+# The rules.
+
+enrol(POWERS_FAMILY, {"pow": OP_POW, "odd_power": OP_ODD_POWER, "even_power": OP_EVEN_POWER})
 
 
-cdef ival even_power_projection(ival x, ival y, ival z) noexcept nogil:
-    return project_power(z, high_end(y), False, x) if is_exact_exponent(y) else x
+cdef inline ival powers_value(int op, ival x, ival y) noexcept nogil:
+    if op == OP_POW:
+        return real_power(x, y)
+    elif op == OP_ODD_POWER:
+        return odd_power(x, y)
+    elif op == OP_EVEN_POWER:
+        return even_power(x, y)
+    return entire()
 
 
-define_binary(
-    "odd_power", OP_ODD_POWER, odd_power, power_continuity,
-    odd_power_slope, vanishing, odd_power_projection, unknown, as_operand,
-)
-define_binary(
-    "even_power", OP_EVEN_POWER, even_power, power_continuity,
-    even_power_slope, vanishing, even_power_projection, unknown, convex,
-)
+cdef inline mask powers_continuity(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_POW:
+        return is_positive(x) | (is_nonnegative(x) & is_positive(y))
+    elif op == OP_ODD_POWER or op == OP_EVEN_POWER:
+        return is_nonnegative(y) | is_positive(x) | is_negative(x)
+    return mask_of(True)
+
+
+cdef inline ival powers_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_POW:
+        return choose(is_nonpositive(x), entire(), mul(y, real_power(x, sub(y, one()))))
+    elif op == OP_ODD_POWER:
+        return mul(y, even_power(x, sub(y, one())))
+    elif op == OP_EVEN_POWER:
+        return choose(is_subset(y, zero()), zero(), mul(y, odd_power(x, sub(y, one()))))
+    return entire()
+
+
+cdef inline ival powers_second_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_POW:
+        return mul(z, log(x))
+    elif op == OP_ODD_POWER or op == OP_EVEN_POWER:
+        return zero()
+    return entire()
+
+
+cdef inline ival powers_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_POW:
+        return base_projection(x, y, z)
+    elif op == OP_ODD_POWER:
+        return project_power(z, high_end(y), True, x) if is_exact_exponent(y) else x
+    elif op == OP_EVEN_POWER:
+        return project_power(z, high_end(y), False, x) if is_exact_exponent(y) else x
+    return entire()
+
+
+cdef inline ival powers_second_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_POW:
+        return exponent_projection(x, y, z)
+    return entire()
+
+
+cdef inline ival powers_curvature(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_POW:
+        return mul(y, sub(y, one())) if holds(is_point(y)) else entire()
+    elif op == OP_ODD_POWER:
+        return x
+    elif op == OP_EVEN_POWER:
+        return one()
+    return entire()

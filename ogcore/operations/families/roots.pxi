@@ -1,4 +1,4 @@
-# Roots, which are also the projections of integer powers.
+# Roots, which are also the projections of integer powers. The square root is in _interval.pxd.
 
 cdef inline Ends tabled_root_above(Ends a, int n, Ends side) noexcept nogil:
     """For a^(1/n), 0 < a < inf and 3 <= n <= 7."""
@@ -52,36 +52,6 @@ cdef ival nth_root(ival x, double n) noexcept nogil:
     return result
 
 
-# The square root. Its value is in _interval.pxd.
-
-cdef ival sqrt_slope(ival x, ival y, ival z) noexcept nogil:
-    return div(exactly(0.5), z)
-
-
-cdef ival sqrt_projection(ival x, ival y, ival z) noexcept nogil:
-    return sqr(positive_part(z))
-
-
-define_unary("sqrt", OP_SQRT, square_root, from_zero_on, sqrt_slope, sqrt_projection, concave)
-
-
-# The cube root, of either sign.
-
-cdef ival cbrt(ival x) noexcept nogil:
-    return nth_root(x, 3.0)
-
-
-cdef ival cbrt_slope(ival x, ival y, ival z) noexcept nogil:
-    return recip(pair_mul(sqr(z), both(splat(3.0))))
-
-
-cdef ival cbrt_projection(ival x, ival y, ival z) noexcept nogil:
-    return small_power(z, 3)
-
-
-define_unary("cbrt", OP_CBRT, cbrt, everywhere, cbrt_slope, cbrt_projection, minus_operand)
-
-
 # The distance of (x, y) from the origin.
 
 cdef ival hypot(ival x, ival y) noexcept nogil:
@@ -101,16 +71,12 @@ cdef inline real steepest_rise(real t, ival y) noexcept nogil:
     return smaller(upper(div(point(t), hypot(point(t), y))), splat(1.0))
 
 
-cdef ival hypot_by_x(ival x, ival y, ival z) noexcept nogil:
+cdef inline ival hypot_by_x(ival x, ival y) noexcept nogil:
     cdef ival slope = pair(steepest_rise(neg_lower(x), y), steepest_rise(upper(x), y))
     return choose(has_zero(x) & has_zero(y), constant(-1.0, 1.0), slope)
 
 
-cdef ival hypot_by_y(ival x, ival y, ival z) noexcept nogil:
-    return hypot_by_x(y, x, z)
-
-
-cdef ival hypot_onto_x(ival x, ival y, ival z) noexcept nogil:
+cdef inline ival hypot_onto_x(ival x, ival y, ival z) noexcept nogil:
     # The scale is only there to keep the squares in range.
     cdef double size = high_end(z) if high_end(z) < INFINITY else low_end(z)
     cdef ival scale = both(splat(two_to(-600) if size > 1e150 else two_to(600) if 0.0 < size < 1e-150 else 1.0))
@@ -118,15 +84,64 @@ cdef ival hypot_onto_x(ival x, ival y, ival z) noexcept nogil:
     return either_sign(x, pair_div(square_root(square), scale))
 
 
-cdef ival hypot_onto_y(ival x, ival y, ival z) noexcept nogil:
-    return hypot_onto_x(y, x, z)
+# The rules.
+
+enrol(ROOTS_FAMILY, {"sqrt": OP_SQRT, "cbrt": OP_CBRT, "hypot": OP_HYPOT})
 
 
-cdef ival hypot_curvature(ival x, ival y, ival z) noexcept nogil:
-    return one() if holds(is_point(y)) else entire()
+cdef inline ival roots_value(int op, ival x, ival y) noexcept nogil:
+    if op == OP_SQRT:
+        return square_root(x)
+    elif op == OP_CBRT:
+        return nth_root(x, 3.0)
+    elif op == OP_HYPOT:
+        return hypot(x, y)
+    return entire()
 
 
-define_binary(
-    "hypot", OP_HYPOT, hypot, everywhere,
-    hypot_by_x, hypot_by_y, hypot_onto_x, hypot_onto_y, hypot_curvature,
-)
+cdef inline mask roots_continuity(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_SQRT:
+        return is_nonnegative(x)
+    return mask_of(True)
+
+
+cdef inline ival roots_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_SQRT:
+        return div(exactly(0.5), z)
+    elif op == OP_CBRT:
+        return recip(pair_mul(sqr(z), both(splat(3.0))))
+    elif op == OP_HYPOT:
+        return hypot_by_x(x, y)
+    return entire()
+
+
+cdef inline ival roots_second_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_HYPOT:
+        return hypot_by_x(y, x)
+    return entire()
+
+
+cdef inline ival roots_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_SQRT:
+        return sqr(positive_part(z))
+    elif op == OP_CBRT:
+        return small_power(z, 3)
+    elif op == OP_HYPOT:
+        return hypot_onto_x(x, y, z)
+    return entire()
+
+
+cdef inline ival roots_second_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_HYPOT:
+        return hypot_onto_x(y, x, z)
+    return entire()
+
+
+cdef inline ival roots_curvature(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_SQRT:
+        return neg(one())
+    elif op == OP_CBRT:
+        return neg(x)
+    elif op == OP_HYPOT:
+        return one() if holds(is_point(y)) else entire()
+    return entire()

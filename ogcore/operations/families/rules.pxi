@@ -1,4 +1,4 @@
-# What defines an operation z = op(x, y), and the rules that several share.
+# The rules that a family gives for each of its operations z = op(x, y), and the parts that they share.
 #
 #     value        an enclosure of op over the points of x and y at which it is defined
 #     continuity   whether op is proved defined and continuous on all of x and y
@@ -9,114 +9,35 @@
 #
 # For a projection, z is any interval. For the other rules it is the value. The first three rules serve every lane
 # count. The last two are called for one lane only, so they may branch on `holds`, `low_end` and `high_end`.
+#
+# A rule that does not list an operation gives the whole line, which is sound. But continuity then counts as proved.
 
-ctypedef ival (*ValueOfOne)(ival x) noexcept nogil
-ctypedef ival (*ValueOfTwo)(ival x, ival y) noexcept nogil
-ctypedef mask (*Continuity)(ival x, ival y, ival z) noexcept nogil
-ctypedef ival (*Rule)(ival x, ival y, ival z) noexcept nogil
+cdef enum Family:
+    NO_FAMILY  # of the opcodes that the sweeps handle themselves
+    ARITHMETIC_FAMILY
+    PIECEWISE_FAMILY
+    EXPONENTIAL_FAMILY
+    LOGARITHM_FAMILY
+    POWERS_FAMILY
+    ROOTS_FAMILY
+    TRIGONOMETRIC_FAMILY
+    INVERSE_TRIGONOMETRIC_FAMILY
+    HYPERBOLIC_FAMILY
+    ERROR_FUNCTION_FAMILY
+    GAMMA_FAMILY
 
-ctypedef struct Rules:
-    ValueOfOne value_of_one  # NULL if there are two operands
-    ValueOfTwo value_of_two
-    Continuity continuity
-    Rule first_slope
-    Rule second_slope
-    Rule first_projection
-    Rule second_projection
-    Rule curvature
-
-cdef Rules[<int>OP_COUNT] RULES  # written at import only
+cdef Family[<int>OP_COUNT] FAMILIES  # by opcode; written at import only
 
 OPCODES = {}
 
 
-cdef inline void set_rules(
-    int op, ValueOfTwo value, Continuity continuity, Rule by_x, Rule by_y, Rule onto_x, Rule onto_y, Rule bend
-) noexcept:
-    RULES[op].value_of_two, RULES[op].continuity = value, continuity
-    RULES[op].first_slope, RULES[op].second_slope = by_x, by_y
-    if LANES == 1:  # so that the compiler drops these from the vector modules
-        RULES[op].first_projection, RULES[op].second_projection, RULES[op].curvature = onto_x, onto_y, bend
-
-
-cdef inline int define_unary(
-    str name, int op, ValueOfOne value, Continuity continuity, Rule slope, Rule projection, Rule bend
-) except -1:
-    RULES[op].value_of_one = value
-    return define_binary(name, op, NULL, continuity, slope, unknown, projection, unknown, bend)
-
-
-cdef inline int define_binary(
-    str name, int op, ValueOfTwo value, Continuity continuity,
-    Rule by_x, Rule by_y, Rule onto_x, Rule onto_y, Rule bend,
-) except -1:
-    OPCODES[name] = op
-    set_rules(op, value, continuity, by_x, by_y, onto_x, onto_y, bend)
+cdef int enrol(Family family, dict opcodes) except -1:
+    """Give these operations their names, and send their opcodes to the rules of the family."""
+    OPCODES.update(opcodes)
+    for op in opcodes.values():
+        FAMILIES[<int>op] = family
     return 0
 
-
-cdef void set_default_rules() noexcept:
-    """For the opcodes that the sweeps handle themselves."""
-    cdef int op
-    for op in range(<int>OP_COUNT):
-        set_rules(op, any_value, everywhere, unknown, unknown, unknown, unknown, unknown)
-
-
-set_default_rules()
-
-
-# Shared rules.
-
-cdef ival any_value(ival x, ival y) noexcept nogil:
-    return entire()
-
-
-cdef ival unknown(ival x, ival y, ival z) noexcept nogil:
-    """Sound as any slope, projection or curvature."""
-    return entire()
-
-
-cdef mask everywhere(ival x, ival y, ival z) noexcept nogil:
-    return mask_of(True)
-
-
-cdef mask above_zero(ival x, ival y, ival z) noexcept nogil:
-    return is_positive(x)
-
-
-cdef mask from_zero_on(ival x, ival y, ival z) noexcept nogil:
-    return is_nonnegative(x)
-
-
-cdef ival vanishing(ival x, ival y, ival z) noexcept nogil:
-    return zero()
-
-
-cdef ival convex(ival x, ival y, ival z) noexcept nogil:
-    return one()
-
-
-cdef ival concave(ival x, ival y, ival z) noexcept nogil:
-    return neg(one())
-
-
-cdef ival as_operand(ival x, ival y, ival z) noexcept nogil:
-    return x
-
-
-cdef ival minus_operand(ival x, ival y, ival z) noexcept nogil:
-    return neg(x)
-
-
-cdef ival as_result(ival x, ival y, ival z) noexcept nogil:
-    return z
-
-
-cdef ival minus_result(ival x, ival y, ival z) noexcept nogil:
-    return neg(z)
-
-
-# Parts of rules.
 
 cdef inline bint holds(mask m) noexcept nogil:
     return all_lanes(m)

@@ -71,9 +71,10 @@ cdef double shaved_end(Shaving task, double start, double stop) noexcept nogil:
 
 
 cdef ival shaved(int op, ival x, ival y, ival z) noexcept nogil:
-    cdef double lo = NAN, hi = NAN
-    if not holds(is_empty(x)):
-        lo = shaved_end(Shaving(op, False, True, True, y, z), low_end(x), high_end(x))
-    if lo == lo:
-        hi = -shaved_end(Shaving(op, True, True, True, y, z), -high_end(x), -lo)
-    return constant(lo, hi) if hi == hi else empty()
+    cdef Shaving task
+    task.op, task.y, task.z = op, y, z
+    task.mirrored, task.from_below, task.from_above = False, True, True
+    cdef double lo = NAN if holds(is_empty(x)) else shaved_end(task, low_end(x), high_end(x))
+    task.mirrored = True
+    cdef double hi = NAN if lo != lo else -shaved_end(task, -high_end(x), -lo)
+    return empty() if hi != hi else constant(lo, hi)

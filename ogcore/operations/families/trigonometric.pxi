@@ -152,22 +152,6 @@ cdef ival tan(ival x) noexcept nogil:
     return choose(continuous, result, unless_empty(entire(), x, x))
 
 
-cdef mask tan_continuity(ival x, ival y, ival z) noexcept nogil:
-    return is_bounded(z)
-
-
-cdef ival sin_slope(ival x, ival y, ival z) noexcept nogil:
-    return cos(x)
-
-
-cdef ival cos_slope(ival x, ival y, ival z) noexcept nogil:
-    return neg(sin(x))
-
-
-cdef ival tan_slope(ival x, ival y, ival z) noexcept nogil:
-    return add(one(), sqr(z))
-
-
 cdef double first_on_branch(int op, ival principal, double start) noexcept nogil:
     """A lower bound of the first point from `start` on whose sine, cosine or tangent has an inverse in `principal`."""
     if not -1e15 < start < 1e15:
@@ -195,23 +179,6 @@ cdef ival project_periodic(int op, ival principal, ival x) noexcept nogil:
     return constant(lo, -first_on_branch(op, principal if op == OP_COS else neg(principal), -high_end(x)))
 
 
-cdef ival sin_projection(ival x, ival y, ival z) noexcept nogil:
-    return project_periodic(OP_SIN, asin(z), x)
-
-
-cdef ival cos_projection(ival x, ival y, ival z) noexcept nogil:
-    return project_periodic(OP_COS, acos(z), x)
-
-
-cdef ival tan_projection(ival x, ival y, ival z) noexcept nogil:
-    return project_periodic(OP_TAN, atan(z), x)
-
-
-define_unary("sin", OP_SIN, sin, everywhere, sin_slope, sin_projection, minus_result)
-define_unary("cos", OP_COS, cos, everywhere, cos_slope, cos_projection, minus_result)
-define_unary("tan", OP_TAN, tan, tan_continuity, tan_slope, tan_projection, as_result)
-
-
 # Units of angle.
 
 cdef ival radians(ival x) noexcept nogil:
@@ -222,21 +189,64 @@ cdef ival degrees(ival x) noexcept nogil:
     return times_tabled(x, ONE_RADIAN)
 
 
-cdef ival radians_slope(ival x, ival y, ival z) noexcept nogil:
-    return tabled(ONE_DEGREE)
+# The rules.
+
+enrol(TRIGONOMETRIC_FAMILY, {"sin": OP_SIN, "cos": OP_COS, "tan": OP_TAN, "radians": OP_RADIANS, "degrees": OP_DEGREES})
 
 
-cdef ival degrees_slope(ival x, ival y, ival z) noexcept nogil:
-    return tabled(ONE_RADIAN)
+cdef inline ival trigonometric_value(int op, ival x, ival y) noexcept nogil:
+    if op == OP_SIN:
+        return sin(x)
+    elif op == OP_COS:
+        return cos(x)
+    elif op == OP_TAN:
+        return tan(x)
+    elif op == OP_RADIANS:
+        return radians(x)
+    elif op == OP_DEGREES:
+        return degrees(x)
+    return entire()
 
 
-cdef ival radians_projection(ival x, ival y, ival z) noexcept nogil:
-    return degrees(z)
+cdef inline mask trigonometric_continuity(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_TAN:
+        return is_bounded(z)
+    return mask_of(True)
 
 
-cdef ival degrees_projection(ival x, ival y, ival z) noexcept nogil:
-    return radians(z)
+cdef inline ival trigonometric_slope(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_SIN:
+        return cos(x)
+    elif op == OP_COS:
+        return neg(sin(x))
+    elif op == OP_TAN:
+        return add(one(), sqr(z))
+    elif op == OP_RADIANS:
+        return tabled(ONE_DEGREE)
+    elif op == OP_DEGREES:
+        return tabled(ONE_RADIAN)
+    return entire()
 
 
-define_unary("radians", OP_RADIANS, radians, everywhere, radians_slope, radians_projection, vanishing)
-define_unary("degrees", OP_DEGREES, degrees, everywhere, degrees_slope, degrees_projection, vanishing)
+cdef inline ival trigonometric_projection(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_SIN:
+        return project_periodic(OP_SIN, asin(z), x)
+    elif op == OP_COS:
+        return project_periodic(OP_COS, acos(z), x)
+    elif op == OP_TAN:
+        return project_periodic(OP_TAN, atan(z), x)
+    elif op == OP_RADIANS:
+        return degrees(z)
+    elif op == OP_DEGREES:
+        return radians(z)
+    return entire()
+
+
+cdef inline ival trigonometric_curvature(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_SIN or op == OP_COS:
+        return neg(z)
+    elif op == OP_TAN:
+        return z
+    elif op == OP_RADIANS or op == OP_DEGREES:
+        return zero()
+    return entire()
