@@ -34,6 +34,7 @@ def root(a: Fraction, n: int) -> Fraction:
 
 
 LOG_TWO = log(Fraction(2))
+LOG_TEN = 3 * LOG_TWO + log(Fraction(5, 4))
 HALF_PI = 8 * odd_series(Fraction(1, 5), -1) - 2 * odd_series(Fraction(1, 239), -1)
 ROOT_PI = root(2 * HALF_PI, 2)
 
@@ -229,7 +230,10 @@ def arrays() -> dict[str, list[Fraction]]:
         "expm1_series": series([Fraction(1, factorial(i + 2)) for i in range(40)], 13, "0.25", "1.1"),
         "long_log_two": long_constant(LOG_TWO),
         "log2_of_e": long_constant(1 / LOG_TWO),
+        "log10_of_e": long_constant(1 / LOG_TEN),
+        "powers_of_ten": [Fraction(10**k if k <= 22 else 0) for k in range(32)],  # those that are doubles
         "ln_two": around(LOG_TWO),
+        "ln_ten": around(LOG_TEN),
         "inverse_e": around(sum(Fraction((-1) ** i, factorial(i)) for i in range(70))),
         "one_degree": around(HALF_PI / 90),
         "one_radian": around(90 / HALF_PI),

@@ -4,8 +4,8 @@ from ogcore.values._interval_type import Interval
 # fmt: off
 __all__ = [
     "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "cbrt", "ceil", "chi", "cos", "cosh", "degrees", "erf",
-    "erfc", "exp", "exp2", "expm1", "floor", "gamma", "hypot", "lgamma", "log", "log1p", "log2", "maximum", "minimum",
-    "pi", "radians", "sigmoid", "sign", "sin", "sinh", "sqrt", "tan", "tanh",
+    "erfc", "exp", "exp2", "expm1", "floor", "gamma", "hypot", "lgamma", "log", "log10", "log1p", "log2", "maximum",
+    "minimum", "pi", "radians", "sigmoid", "sign", "sin", "sinh", "sqrt", "tan", "tanh",
 ]
 # fmt: on
 
@@ -17,6 +17,7 @@ exp: OneArgument
 log: OneArgument
 exp2: OneArgument
 log2: OneArgument
+log10: OneArgument
 expm1: OneArgument
 log1p: OneArgument
 sigmoid: OneArgument

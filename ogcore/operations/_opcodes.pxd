@@ -50,6 +50,7 @@ cdef enum Op:
     OP_EXPM1
     OP_SIGMOID
     OP_LOG2
+    OP_LOG10
     OP_LOG1P
     OP_XLOGX
     OP_ERF

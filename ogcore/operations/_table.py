@@ -59,6 +59,8 @@ _ROWS = [
     _function("log", "The natural logarithm, defined on (0, inf).", lambda f, x, z: 1 / x, text="log ln", pyomo="log"),
     _function("exp2", "2^x.", lambda f, x, z: z * f.log(2), scipy="exp2"),
     _function("log2", "The logarithm to base 2, defined on (0, inf).", lambda f, x, z: 1 / (x * f.log(2))),
+    _function("log10", "The logarithm to base 10, defined on (0, inf).",
+              lambda f, x, z: 1 / (x * f.log(10)), pyomo="log10"),
     _function("expm1", "exp(x) - 1, accurate near 0.", lambda f, x, z: f.exp(x), scipy="expm1"),
     _function("log1p", "log(1 + x), defined on (-1, inf) and accurate near 0.",
               lambda f, x, z: 1 / (1 + x), scipy="log1p"),

@@ -31,6 +31,7 @@ MONOTONIC = {
     "acosh": (1.0, inf),
     "atanh": (-1.0, 1.0),
     "log2": (0.0, inf),
+    "log10": (0.0, inf),
     "log1p": (-1.0, inf),
     **dict.fromkeys(["exp2", "expm1", "sigmoid", "cbrt", "radians", "degrees", "erf", "erfc"], ENTIRE),
 }
@@ -46,7 +47,7 @@ COMPOSED = {
 
 # The accuracy that docs/operations.md states, in doubles, where it is not 16.
 ACCURACY = {
-    **dict.fromkeys(["exp", "log", "sin", "cos", "atan", "exp2", "expm1", "log2", "log1p"], 4),
+    **dict.fromkeys(["exp", "log", "sin", "cos", "atan", "exp2", "expm1", "log2", "log10", "log1p"], 4),
     **dict.fromkeys(["hypot", "radians", "degrees"], 4),
     "cbrt": 8,
     "gamma": 64,

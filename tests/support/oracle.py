@@ -23,6 +23,7 @@ DOMAINS = {
     "sqrt": (0, gmpy2.inf(), True),
     "log": (0, gmpy2.inf(), False),
     "log2": (0, gmpy2.inf(), False),
+    "log10": (0, gmpy2.inf(), False),
     "log1p": (-1, gmpy2.inf(), False),
     "xlogx": (0, gmpy2.inf(), True),
     "asin": (-1, 1, True),

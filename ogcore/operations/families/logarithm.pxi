@@ -116,6 +116,15 @@ cdef ival log2(ival x) noexcept nogil:
     return with_log_limits(ends_map(log2_above, end_points(x), one()), x)
 
 
+cdef Ends log10_above(Ends a, Ends side) noexcept nogil:
+    cdef Ends close = scaled_log_above(factored(a), LOG10_OF_E, side), k = ends_nearest(side * close)
+    return ends_if_equal(a, ends_lookup(POWERS_OF_TEN, ends_index(k, 32)), side * k, close)
+
+
+cdef ival log10(ival x) noexcept nogil:
+    return with_log_limits(ends_map(log10_above, end_points(x), one()), x)
+
+
 # log(1 + x).
 
 cdef Ends any_log1p_above(Ends t, Ends side) noexcept nogil:
@@ -150,7 +159,7 @@ cdef ival xlogx(ival x) noexcept nogil:
 
 # The rules.
 
-enrol(LOGARITHM_FAMILY, {"log": OP_LOG, "log2": OP_LOG2, "log1p": OP_LOG1P, "xlogx": OP_XLOGX})
+enrol(LOGARITHM_FAMILY, {"log": OP_LOG, "log2": OP_LOG2, "log10": OP_LOG10, "log1p": OP_LOG1P, "xlogx": OP_XLOGX})
 
 
 cdef inline ival logarithm_value(int op, ival x, ival y) noexcept nogil:
@@ -158,6 +167,8 @@ cdef inline ival logarithm_value(int op, ival x, ival y) noexcept nogil:
         return log(x)
     elif op == OP_LOG2:
         return log2(x)
+    elif op == OP_LOG10:
+        return log10(x)
     elif op == OP_LOG1P:
         return log1p(x)
     elif op == OP_XLOGX:
@@ -166,7 +177,7 @@ cdef inline ival logarithm_value(int op, ival x, ival y) noexcept nogil:
 
 
 cdef inline mask logarithm_continuity(int op, ival x, ival y, ival z) noexcept nogil:
-    if op == OP_LOG or op == OP_LOG2:
+    if op == OP_LOG or op == OP_LOG2 or op == OP_LOG10:
         return is_positive(x)
     elif op == OP_LOG1P:
         return gt(lower(x), splat(-1.0))
@@ -180,6 +191,8 @@ cdef inline ival logarithm_slope(int op, ival x, ival y, ival z) noexcept nogil:
         return log_slope(x)
     elif op == OP_LOG2:
         return div(log_slope(x), tabled(LN_TWO))
+    elif op == OP_LOG10:
+        return div(log_slope(x), tabled(LN_TEN))
     elif op == OP_LOG1P:
         return recip(positive_part(add(x, one())))
     elif op == OP_XLOGX:
@@ -192,6 +205,8 @@ cdef inline ival logarithm_projection(int op, ival x, ival y, ival z) noexcept n
         return exp(z)
     elif op == OP_LOG2:
         return exp2(z)
+    elif op == OP_LOG10:
+        return real_power(exactly(10.0), z)
     elif op == OP_LOG1P:
         return expm1(z)
     elif op == OP_XLOGX:
@@ -200,7 +215,7 @@ cdef inline ival logarithm_projection(int op, ival x, ival y, ival z) noexcept n
 
 
 cdef inline ival logarithm_curvature(int op, ival x, ival y, ival z) noexcept nogil:
-    if op == OP_LOG or op == OP_LOG2 or op == OP_LOG1P:
+    if op == OP_LOG or op == OP_LOG2 or op == OP_LOG10 or op == OP_LOG1P:
         return neg(one())
     elif op == OP_XLOGX:
         return one()

@@ -39,6 +39,8 @@ cdef extern from "operations/families/tables.h" nogil:
     const double* EXPM1_SERIES "og_expm1_series"
     const double* LONG_LOG_TWO "og_long_log_two"
     const double* LOG2_OF_E "og_log2_of_e"
+    const double* LOG10_OF_E "og_log10_of_e"
+    const double* POWERS_OF_TEN "og_powers_of_ten"
     const double* ERF_SERIES "og_erf_series"
     const double* ERFC_SERIES "og_erfc_series"
     const double* LGAMMA_SERIES "og_lgamma_series"
@@ -46,6 +48,7 @@ cdef extern from "operations/families/tables.h" nogil:
     const double* BERNOULLI_RATIOS "og_bernoulli_ratios"
     # Each of these is a pair of bounds.
     const double* LN_TWO "og_ln_two"
+    const double* LN_TEN "og_ln_ten"
     const double* INVERSE_E "og_inverse_e"
     const double* ONE_DEGREE "og_one_degree"
     const double* ONE_RADIAN "og_one_radian"

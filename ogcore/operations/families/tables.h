@@ -408,8 +408,27 @@ static const double og_log2_of_e[2] = {
     0x1.7154768000000p+0, -0x1.6a3e80f444178p-27,
 };
 
+static const double og_log10_of_e[2] = {
+    0x1.bcb7b18000000p-2, -0x1.6c8d78e6acaa4p-29,
+};
+
+static const double og_powers_of_ten[32] = {
+    0x1.0000000000000p+0, 0x1.4000000000000p+3, 0x1.9000000000000p+6, 0x1.f400000000000p+9,
+    0x1.3880000000000p+13, 0x1.86a0000000000p+16, 0x1.e848000000000p+19, 0x1.312d000000000p+23,
+    0x1.7d78400000000p+26, 0x1.dcd6500000000p+29, 0x1.2a05f20000000p+33, 0x1.74876e8000000p+36,
+    0x1.d1a94a2000000p+39, 0x1.2309ce5400000p+43, 0x1.6bcc41e900000p+46, 0x1.c6bf526340000p+49,
+    0x1.1c37937e08000p+53, 0x1.6345785d8a000p+56, 0x1.bc16d674ec800p+59, 0x1.158e460913d00p+63,
+    0x1.5af1d78b58c40p+66, 0x1.b1ae4d6e2ef50p+69, 0x1.0f0cf064dd592p+73, 0x0.0p+0,
+    0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0,
+    0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0,
+};
+
 static const double og_ln_two[2] = {
     0x1.62e42fefa39efp-1, 0x1.62e42fefa39f0p-1,
+};
+
+static const double og_ln_ten[2] = {
+    0x1.26bb1bbb55515p+1, 0x1.26bb1bbb55516p+1,
 };
 
 static const double og_inverse_e[2] = {
