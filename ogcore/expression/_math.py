@@ -1,6 +1,6 @@
 """The public mathematical functions: one for each row of the table of operations that has a docstring."""
 
-from ogcore.expression._calls import chi, one_argument, two_arguments
+from ogcore.expression._calls import chi, one_argument, two_arguments, where
 from ogcore.expression._render import PI as pi
 from ogcore.operations._table import OPERATIONS
 
@@ -11,5 +11,5 @@ _FUNCTIONS = {
 }
 globals().update(_FUNCTIONS)
 
-__all__ = ["chi", "pi"]
+__all__ = ["chi", "pi", "where"]
 __all__ += _FUNCTIONS

@@ -1,11 +1,11 @@
-from ogcore.expression._calls import OneArgument, TwoArguments, chi
+from ogcore.expression._calls import OneArgument, TwoArguments, chi, where
 from ogcore.values._interval_type import Interval
 
 # fmt: off
 __all__ = [
     "acos", "acosh", "asin", "asinh", "atan", "atan2", "atanh", "cbrt", "ceil", "chi", "cos", "cosh", "degrees", "erf",
     "erfc", "exp", "exp2", "expm1", "floor", "gamma", "hypot", "lgamma", "log", "log10", "log1p", "log2", "maximum",
-    "minimum", "pi", "radians", "sigmoid", "sign", "sin", "sinh", "sqrt", "tan", "tanh",
+    "minimum", "pi", "radians", "sigmoid", "sign", "sin", "sinh", "sqrt", "tan", "tanh", "where",
 ]
 # fmt: on
 
