@@ -11,6 +11,7 @@ import pytest
 
 import ogcore as og
 from ogcore.expression._expr import ONE_ARGUMENT, Constraint, as_expr, postorder, rational, render
+from ogcore.operations._table import OPERATIONS
 from support.modes import HOSTILE_MODES, host_mode
 from support.reading import exact_value
 
@@ -112,7 +113,7 @@ def test_other_exponents_need_a_positive_base(exponent):
     assert og.Function(x**exponent, "x y").enclose([(-3, -1), 2]).is_empty
 
 
-@pytest.mark.parametrize("name", ONE_ARGUMENT)
+@pytest.mark.parametrize("name", [name for name in ONE_ARGUMENT if OPERATIONS[name].numpy])
 def test_functions(name):
     ours = abs if name == "abs" else getattr(og, name)
     numpys = getattr(np, "arc" + name[1:] if name[0] == "a" and name != "abs" else name)
@@ -141,7 +142,7 @@ def test_arrays():
     assert str((np.array([2, 3]) * x).sum()) == "2*x + 3*x"
     assert str(np.array([1.5, 2]) @ np.array([x, y])) == "1.5*x + 2*y"
     with pytest.raises(TypeError):
-        np.cbrt(x)
+        np.spacing(x)
 
 
 @pytest.mark.parametrize(
