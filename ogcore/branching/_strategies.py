@@ -1,20 +1,29 @@
 """The named strategies, and a user's own list of contractors."""
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
-from ogcore.contractors._acid import ACID
-from ogcore.contractors._affine import TooLarge
-from ogcore.contractors._auto import Repeat, WhilePaying
+import numpy as np
+
+from ogcore.contractors._auto import WhilePaying, WhileUnbounded
 from ogcore.contractors._composition import Sequence
 from ogcore.contractors._contractor import Contractor
+from ogcore.contractors._deferred import Deferred
 from ogcore.contractors._hc4 import HC4
+from ogcore.contractors._knobs import K
+from ogcore.contractors._lifted import Lifted
+from ogcore.contractors._lifted_hc4 import LiftedHC4
+from ogcore.contractors._lifted_shaving import LiftedShaving
+from ogcore.contractors._lifting import lift
+from ogcore.contractors._linear_part import add_consequences
 from ogcore.contractors._mohc import Mohc
+from ogcore.contractors._network import Network
 from ogcore.contractors._newton import Newton
 from ogcore.contractors._problem import Problem
 from ogcore.contractors._relaxation import Relaxation
 from ogcore.contractors._three_bcid import ThreeBCID
+from ogcore.contractors.sparse._staged import Staged
 from ogcore.model._system import System
 
 
@@ -29,18 +38,35 @@ def _as_in_the_report(problem: Problem, propagator: Contractor) -> Plan:
     return Plan(Sequence(problem, [ThreeBCID(propagator), Newton(problem)]), by_smear=False)
 
 
-def _auto(problem: Problem) -> Plan:
-    """Shaving cuts wide boxes down, and the linear relaxation narrow ones. Mohc sees what neither can, such as a
-    multiple root or a half-line, and Newton tells when to try a certificate. Each is rested while it gains nothing.
+def _lifted_steps(problem: Problem, tick: Callable[[], None]) -> Contractor:
+    algebra = lift(problem.system, tick, int(K("terms", 4)), int(K("factors", 2)))
+    lifted = Lifted(algebra)
+    shaving = LiftedShaving(problem, Network(lifted), Relaxation(problem, algebra, lifted))
+    return shaving if lifted.faithful else Sequence(problem, [HC4(problem, ratio=0.1), shaving])
+
+
+def _by_elimination(problem: Problem, tick: Callable[[], None]) -> Contractor:
+    algebra = lift(problem.system, tick)
+    add_consequences(algebra, problem.system.box)
+    return LiftedHC4(problem, Network(Lifted(algebra)), ratio=0.1)
+
+
+def _general(problem: Problem) -> Contractor:
+    """Shaving cuts wide boxes down, the linear relaxation narrow ones, and elimination unbounded ones. Mohc sees what
+    none of them can, such as a multiple root or a half-line, and Newton tells when to try a certificate.
     """
-    hc4 = HC4(problem, ratio=0.1)
-    steps: list[Contractor] = [ACID(hc4, slices=6)]
-    with suppress(TooLarge):
-        linear = Repeat(Sequence(problem, [Relaxation(problem), hc4]), enough=0.3)
-        steps.append(WhilePaying(linear, enough=0.1, patience=4, longest_pause=16))
-    steps.append(WhilePaying(Mohc(problem, ratio=0.1), enough=0.3, patience=0, longest_pause=32))
-    steps.append(WhilePaying(Newton(problem, hansen=False), enough=0.3, patience=0, longest_pause=32))
-    return Plan(Sequence(problem, steps))
+    steps: list[Contractor] = []
+    if np.isinf(problem.system.box).any():
+        steps.append(WhileUnbounded(HC4(problem, ratio=0.1)))
+        steps.append(WhileUnbounded(Deferred(problem, partial(_by_elimination, problem))))
+    steps.append(Deferred(problem, partial(_lifted_steps, problem)))
+    steps.append(WhilePaying(Mohc(problem, ratio=0.1), enough=0.3, longest_pause=32))
+    steps.append(WhilePaying(Newton(problem, hansen=False), enough=0.3, longest_pause=32))
+    return Sequence(problem, steps)
+
+
+def _auto(problem: Problem) -> Plan:
+    return Plan(Staged(problem, partial(_general, problem)) if problem.sparse else _general(problem))
 
 
 STRATEGIES: dict[str, Callable[[Problem], Plan]] = {

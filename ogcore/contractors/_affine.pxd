@@ -1,7 +1,7 @@
 cimport cython
 
+from ogcore.contractors._lifted cimport Lifted
 from ogcore.machine._lanes cimport ival
-from ogcore.tape._tape cimport Code
 
 
 cdef struct Forms:
@@ -13,14 +13,14 @@ cdef struct Forms:
 
 @cython.final
 cdef class Affine:
-    cdef Code code
+    cdef Lifted lifted
     cdef list keep
-    cdef list supports
     cdef int symbols
     cdef int entries
     cdef int* first     # [atoms + 1] where each atom's entries start
     cdef int* symbol    # [entries]
-    cdef bint* owns     # [atoms] its last entry is a symbol of its own
+    cdef char* owns     # [atoms] its last entry is a symbol of its own
+    cdef char* opaque   # [atoms] and its only one: it is known by its range alone
 
     cdef void gather(self, Forms* forms, int atom, ival factor) noexcept nogil
     cdef bint sweep(self, Forms* forms) noexcept nogil

@@ -7,47 +7,54 @@ atom that is read more than once: that is what lets the errors of a shared term 
 
 cimport cython
 
-from ogcore.contractors._lifted_tape cimport fill_code
 from ogcore.contractors._lines cimport Line, fit_line
 from ogcore.machine._memory cimport allocate
 from ogcore.operations._opcodes cimport OP_CONSTANT, OP_SUM
-from ogcore.tape._tape cimport Instruction, Term, slot_of
+from ogcore.tape._tape cimport Code, Instruction, Term, slot_of
 from ogcore.tape._terms cimport *
 
-
-class TooLarge(Exception):
-    """The affine forms would have more entries than allowed."""
+cdef enum:
+    # A chain such as sin(x1 + sin(x2 + ...)) has quadratically many entries. So many may be read for each operand, and
+    # so many more in all. An atom that would need more is opaque.
+    ALLOWANCE = 16
+    CREDIT = 200_000
 
 
 @cython.final
 cdef class Affine:
-    def __cinit__(self, lifted, int variables, int most_entries):
-        cdef list atoms = lifted.atoms, readers = [0] * len(atoms), inexact = [False] * len(atoms)
-        cdef int atom, operand, place = 0
-        self.keep, self.supports = [], []
-        fill_code(&self.code, atoms, variables, self.keep)
-        self.first = <int*>allocate(self.keep, len(atoms) + 1, sizeof(int))
-        self.owns = <bint*>allocate(self.keep, len(atoms), sizeof(bint))
-        for operand in [atom for _, atom in lifted.rows] + [atom for entry in atoms for atom in entry.operands]:
-            readers[operand] += 1
-
-        for atom in range(len(atoms)):
-            op, operands, _ = atoms[atom]
-            support = sorted(set().union(*[self.supports[operand] for operand in operands]))
-            inexact[atom] = any([inexact[operand] for operand in operands]) if op == "sum" else op != "constant"
-            if op == "variable" or (inexact[atom] and readers[atom] > 1):
-                support.append(self.symbols)
-                self.owns[atom], inexact[atom] = True, False
+    def __cinit__(self, Lifted lifted not None):
+        cdef const Code* code = &lifted.code
+        cdef const int* operand = lifted.operand
+        cdef list temporary = []
+        cdef char* inexact = <char*>allocate(temporary, code.slots, 1)
+        cdef int* holder = <int*>allocate(temporary, code.slots, sizeof(int))  # the last atom with each symbol, plus 1
+        cdef long long reads, operands = lifted.first_operand[code.slots]
+        cdef long long credit = min(<long long>CREDIT, operands * code.slots)
+        cdef int atom, i, entry, start, end
+        self.lifted, self.keep = lifted, []
+        self.first = <int*>allocate(self.keep, code.slots + 1, sizeof(int))
+        self.owns = <char*>allocate(self.keep, 2 * code.slots, 1)
+        self.opaque = self.owns + code.slots
+        self.symbol = <int*>allocate(self.keep, credit + ALLOWANCE * operands + code.slots, sizeof(int))
+        for atom in range(code.slots):
+            start, end, reads = lifted.first_operand[atom], lifted.first_operand[atom + 1], 0
+            inexact[atom] = end > start and code.instructions[atom - code.leaves - 1].op != OP_SUM
+            for i in range(start, end):
+                reads += self.first[operand[i] + 1] - self.first[operand[i]]
+                inexact[atom] |= inexact[operand[i]]
+            credit += ALLOWANCE * (end - start)
+            self.opaque[atom] = atom < code.leaves or reads > credit
+            credit -= 0 if self.opaque[atom] else reads
+            for i in range(start, start if self.opaque[atom] else end):
+                for entry in range(self.first[operand[i]], self.first[operand[i] + 1]):
+                    if holder[self.symbol[entry]] <= atom:
+                        holder[self.symbol[entry]], self.symbol[self.entries] = atom + 1, self.symbol[entry]
+                        self.entries += 1
+            if self.opaque[atom] or (inexact[atom] and lifted.readers[atom] > 1):
+                self.symbol[self.entries], self.owns[atom], inexact[atom] = self.symbols, True, False
+                self.entries += 1
                 self.symbols += 1
-            self.supports.append(support)
-            self.first[atom + 1] = self.entries = self.entries + len(support)
-            if self.entries > most_entries:
-                raise TooLarge()
-        self.symbol = <int*>allocate(self.keep, self.entries, sizeof(int))
-        for support in self.supports:
-            for symbol in support:
-                self.symbol[place] = symbol
-                place += 1
+            self.first[atom + 1] = self.entries
 
     cdef inline void gather(self, Forms* forms, int atom, ival factor) noexcept nogil:
         """Add factor times the atom's coefficients to the dense row. The factor is bounded and of one sign."""
@@ -65,7 +72,7 @@ cdef class Affine:
 
     cdef bint sweep(self, Forms* forms) noexcept nogil:
         """Make the form of each atom. False if one shows that there is no solution."""
-        cdef const Code* code = &self.code
+        cdef const Code* code = &self.lifted.code
         cdef const Instruction* step
         cdef const Term* term
         cdef ival* ranges = forms.ranges
@@ -76,7 +83,7 @@ cdef class Affine:
         for atom in range(code.slots):
             offset = ranges[atom]
             step = code.instructions + max(atom - code.leaves - 1, 0)
-            if atom <= code.leaves or step.op == OP_CONSTANT:
+            if atom == code.leaves or self.opaque[atom] or step.op == OP_CONSTANT:
                 pass
             elif step.op == OP_SUM:
                 offset = zero()

@@ -2,6 +2,7 @@
 
 With F^- and F^+ the grouped function at its lowest and highest corner in x_a and x_b, F^-(s) <= f(s) <= F^+(s) at
 every point s of the box, taking x_c = s. The weights stay valid on every part of the box that they were made for.
+A variable that reaches a doubtful operation is not grouped, so it keeps its value at s in both.
 """
 
 from ogcore._og cimport group_variables, place_grouped
@@ -12,7 +13,7 @@ from ogcore.contractors._narrowing cimport Nodes, backward, begin_narrowing, lay
 from ogcore.contractors._problem cimport INTEGER, Constraint
 from ogcore.contractors._propagation cimport Propagator
 from ogcore.contractors._sides cimport *
-from ogcore.tape._sweeps cimport continuous, forward, natural, reverse, variable_slope
+from ogcore.tape._sweeps cimport find_doubts, forward, natural, trusted_slopes, variable_slope
 from ogcore.tape._tape cimport Code
 from ogcore.tape._work cimport Weights, Work, lay_out
 
@@ -234,9 +235,9 @@ cdef class Mohc(Propagator):
         """False if monotonicity has nothing to offer. The sweep is fresh: narrowed nodes give no derivatives."""
         context.work += 3 * code.slots
         natural(code, box, work.values)
-        if not continuous(code, work.values, work.slopes):
+        if not find_doubts(code, work, code.repeated):
             return False
-        reverse(code, work.values, work.slopes, code.varying)
+        trusted_slopes(code, work, code.varying)
         context.og_calls += code.repeated if self.grouping else 0
         return group_variables(code, box, work, self.grouping)
 

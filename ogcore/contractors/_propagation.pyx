@@ -3,8 +3,13 @@
 from ogcore._interval cimport is_subset
 from ogcore.contractors._context cimport Sample, note_change, out_of_time
 from ogcore.contractors._contractor cimport ANY_VARIABLE, fraction
-from ogcore.contractors._sides cimport copy_box, gain
+from ogcore.contractors._sides cimport copy_box, gain, largest_gain
 from ogcore.tape._tape cimport Code
+
+from ogcore.contractors._lifted import Lifted
+from ogcore.contractors._lifted_hc4 import LiftedHC4
+from ogcore.contractors._lifting import lift
+from ogcore.contractors._network import Network
 
 cdef double SHAVING_RATIO = 0.1
 
@@ -26,7 +31,11 @@ cdef void record(Sample* sample, int constraint, const ival* box, size_t n) noex
 
 
 cdef class Propagator(Contractor):
-    """Revises constraints from a queue. One that removes `ratio` of a variable's width wakes all on that variable."""
+    """Revises constraints from a queue. One that removes `ratio` of a variable's width wakes all on that variable.
+
+    Made from a System, it also lets a bound on a sub-expression serve wherever that occurs. Made from a Problem, it is
+    part of a named strategy, which either does that itself or is meant to be as in the report.
+    """
 
     cdef int prepare_queue(self, system, dict options) except -1:
         options["ratio"] = fraction("ratio", options["ratio"])
@@ -36,6 +45,10 @@ cdef class Propagator(Contractor):
         self.queued_at = self.reserve(self.problem.count, 1)
         self.met_at = self.reserve(self.problem.count + 1, sizeof(long long))
         self.before_at = self.reserve(self.problem.variables, sizeof(ival))
+        if system is not self.problem and (lifted := Lifted(lift(system))).shares:
+            self.sharing = LiftedHC4(self.problem, Network(lifted), self.ratio, lasting=False)
+            self.sharing_at = self.reserve(self.sharing.scratch_size, 1)
+            self.whole_at = self.reserve(self.problem.variables, sizeof(ival))
         return 0
 
     cdef bint revise(self, int index, bint first, ival* box, char* scratch, Context* context) noexcept nogil:
@@ -43,6 +56,20 @@ cdef class Propagator(Contractor):
         return True
 
     cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
+        cdef ival* before = <ival*>(scratch + self.whole_at)
+        cdef int n = self.problem.variables
+        while self.propagate(box, changed, scratch, context):
+            if self.sharing is None or context.shaving or context.expired:
+                return True
+            copy_box(before, box, n)
+            if not self.sharing.run(box, ANY_VARIABLE, scratch + self.sharing_at, context):
+                break
+            if largest_gain(before, box, n) < self.ratio:
+                return True
+            changed = ANY_VARIABLE
+        return False
+
+    cdef bint propagate(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
         cdef int* queue = <int*>(scratch + self.queue_at)  # a ring, with no constraint in it twice
         cdef char* queued = scratch + self.queued_at  # all false between calls
         cdef long long* met = <long long*>(scratch + self.met_at)  # the call that last revised each, and then this one

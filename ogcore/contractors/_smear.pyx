@@ -26,6 +26,8 @@ cdef double* smear_scores(Problem problem, const ival* box, char* memory, Contex
     cdef const Code* code
     cdef double total
     cdef int i, j
+    if context.scores != NULL:
+        return <double*>context.scores
     memset(scores, 0, problem.variables * sizeof(double))
     for i in range(problem.count):
         constraint = &problem.constraints[i]

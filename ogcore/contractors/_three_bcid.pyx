@@ -5,6 +5,8 @@ from ogcore.contractors._contractor cimport ready, whole_number
 from ogcore.contractors._propagation cimport Propagator
 from ogcore.contractors._sides cimport *
 
+from ogcore.contractors._composition import as_step
+
 cdef double NARROWEST_SLICE = 1e-11  # of the variable's size
 
 
@@ -21,9 +23,9 @@ cdef class Shaver(Contractor):
     cdef int prepare_slices(self, inner, slices, middle_slices) except -1:
         cdef int outer = whole_number("slices", slices, 2), middle = whole_number("middle_slices", middle_slices, 1)
         self.prepare(ready(inner).problem, {"inner": inner, "slices": outer, "middle_slices": middle})
-        self.inner, self.slices, self.middle_slices = inner, outer, middle
+        self.inner, self.slices, self.middle_slices = as_step(self.problem, inner), outer, middle
         self.inner_at = self.reserve(self.inner.scratch_size, 1)
-        self.inner_leaves_trail = isinstance(inner, Propagator)
+        self.inner_leaves_trail = isinstance(self.inner, Propagator)
         self.sides_at = self.reserve(2 * self.problem.variables, sizeof(ival))
         self.lists_at = self.reserve(2 * self.problem.variables, sizeof(int))
         self.listed_at = self.reserve(self.problem.variables, 1)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import ogcore as og
+from ogcore.contractors._problem import Problem
 from ogcore.contractors._relaxation import Relaxation
 from support.modes import HOSTILE_MODES, host_mode
 
@@ -97,7 +98,7 @@ def test_equal_interval_constants_may_differ():
 
 def test_a_linear_system_is_solved_where_hc4_gains_nothing():
     system = og.System(["x + y + z = 0.6", "x - y + z = 0.2", "x + y - z = 0"], dict.fromkeys("xyz", (-9, 9)))
-    assert np.array_equal(og.HC4(system).contract(system.box), system.box)
+    assert np.array_equal(og.HC4(Problem(system)).contract(system.box), system.box)
     found = Relaxation(system).contract(system.box)
     assert keeps(found, [Fraction(k, 10) for k in (1, 2, 3)]) and np.diff(found).max() < 1e-12
 

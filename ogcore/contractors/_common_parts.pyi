@@ -1,0 +1,3 @@
+from ogcore.contractors._algebra import Algebra
+
+def share_common_parts(algebra: Algebra, least_terms: int, least_factors: int) -> None: ...

@@ -1,0 +1,3 @@
+"""The same on four lanes."""
+
+include "_simplex.pyx"
