@@ -40,7 +40,8 @@ FLAGS_IF_KNOWN = [
 # A module whose name ends so is compiled for that instruction set, and imported only where the CPU has it.
 VECTOR_FLAGS = {
     "_single_avx2": ["-Wno-unused-function", "-mavx2"],
-    "_avx2": ["-DOG_LANES=4", "-Wno-unused-function", "-mavx2"],
+    # Tuned for no processor in particular, GCC copies a vector in halves, and the next load of it stalls.
+    "_avx2": ["-DOG_LANES=4", "-Wno-unused-function", "-mavx2", "-mtune=skylake-avx512"],
     "_avx512": ["-DOG_LANES=8", "-Wno-unused-function", "-mavx512f", "-mavx512dq"],
 }
 

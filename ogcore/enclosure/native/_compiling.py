@@ -20,10 +20,10 @@ from ogcore.values._boxes import Bounds
 
 MOST_SLOTS = 5000  # a larger Plan keeps the interpreter: its code would take long to make, and not fit the caches
 
-# Up to so many occurrences, a variable's leaves are placed by a function made for their count, and not by the kernel.
-# For one box, the kernel's branches soon save more than unrolling does. Beyond 32 it sorts, which cannot be recorded.
-MOST_OCCURRENCES = {"single": 6, "block": 32}
-# How many of that function's branches are kept. In a block, some lane nearly always needs the work behind the others.
+# Up to so many occurrences, a variable's leaves are placed by a function made for their count. With more, the kernel is
+# the quicker, as it ranks only the occurrences that need it.
+MOST_OCCURRENCES = 6
+# How many of that function's branches are kept. In a block, some lane mostly needs the work behind the others.
 BRANCHES = {"single": 2, "block": 1}
 
 
@@ -56,7 +56,7 @@ def assembly(plan: Plan, widest: int) -> str:
     parts = [declarations({1, widest})]
     for lanes in sorted({1, widest}):
         size, callees = "single" if lanes == 1 else "block", _callees(lanes, widest)
-        placers = {count for count in counts if count <= MOST_OCCURRENCES[size]}
+        placers = {count for count in counts if count <= MOST_OCCURRENCES}
         parts.append(Writer(listing, lanes, callees, fractional).routine(f"enclose{lanes}", placers))
         for count in sorted(placers):
             steps, paths = _recorder().record_placing(count, fractional, lanes == 1, BRANCHES[size])

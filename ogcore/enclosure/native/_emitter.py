@@ -55,7 +55,7 @@ class Writer:
         self.steps, self.lanes, self.fractional = listing, lanes, fractional
         self.serve, self.place = (f"inttoptr (i64 {address} to ptr)" for address in callees)
         self.width = max(2, lanes)
-        self.real, self.truth = f"<{self.width} x double>", f"<{self.width} x i1>"
+        self.real, self.truth, self.bits = (f"<{self.width} x {kind}>" for kind in ("double", "i1", "i64"))
         self.lines: list[str] = []
         self.block_start = 0
         self.homes: dict[int, tuple[str, int | None]] = {}  # a register and the half of it, or None for all of it
@@ -149,11 +149,11 @@ class Writer:
 
     def check_guards(self) -> None:
         if self.guards:
-            found, *others = (self.mask(self.alone(guard)) for guard in self.guards)
+            found, *others = (self.wide_mask(self.alone(guard)) for guard in self.guards)
             for other in others:
-                found = self.line(f"or {self.truth} {found}, {other}")
+                found = self.line(f"or {self.bits} {found}, {other}")
             self.guards = []
-            self.decline_if(self.any_lane(found))
+            self.decline_if(self.any_lane(self.line(f"icmp slt {self.bits} {found}, zeroinitializer")))
 
     def end_block(self) -> None:
         """LLVM joins blocks unless a test stands between them. This one never holds, but it cannot know that."""
@@ -234,20 +234,27 @@ class Writer:
         return self.once(f"shufflevector {kind} {first}, {kind} {second}, {halves}")
 
     def mask(self, group: Group) -> str:
-        if group not in self.local:
-            self.local[group] = self.new_mask(group)
-        return self.local[group]
+        if self.steps[group[0]][0] == self.steps[group[-1]][0] in COMPARISONS:
+            x, y = self.vector(self.operands(group, 0)), self.vector(self.operands(group, 1))
+            return self.once(f"fcmp {COMPARISONS[self.steps[group[0]][0]]} {self.real} {x}, {y}")
+        return self.once(f"icmp slt {self.bits} {self.wide_mask(group)}, zeroinitializer")
 
-    def new_mask(self, group: Group) -> str:
-        kind, truth = self.steps[group[0]][0], self.truth
+    def wide_mask(self, group: Group) -> str:
+        """With 64 bits a lane. LLVM would pack and unpack truth values around each connective."""
+        if group in self.local:
+            return self.local[group]
+        kind, x, y = self.steps[group[0]][0], self.operands(group, 0), self.operands(group, 1)
         if kind != self.steps[group[-1]][0]:
-            return self.shuffle(truth, self.mask(self.alone(group[0])), 0, self.mask(self.alone(group[1])), 1)
-        x, y = self.operands(group, 0), self.operands(group, 1)
-        if kind in COMPARISONS:
-            return self.line(f"fcmp {COMPARISONS[kind]} {self.real} {self.vector(x)}, {self.vector(y)}")
-        if kind in CONNECTIVES:
-            return self.line(f"{CONNECTIVES[kind]} {truth} {self.mask(x)}, {self.mask(y)}")
-        return self.line(f"xor {truth} {self.mask(x)}, <{', '.join(['i1 true'] * self.width)}>")
+            first, second = (self.wide_mask(self.alone(index)) for index in group)
+            found = self.shuffle(self.bits, first, 0, second, 1)
+        elif kind in COMPARISONS:
+            found = self.line(f"sext {self.truth} {self.mask(group)} to {self.bits}")
+        elif kind in CONNECTIVES:
+            found = self.line(f"{CONNECTIVES[kind]} {self.bits} {self.wide_mask(x)}, {self.wide_mask(y)}")
+        else:
+            found = self.line(f"xor {self.bits} {self.wide_mask(x)}, <{', '.join(['i64 -1'] * self.width)}>")
+        self.local[group] = found
+        return found
 
     def any_lane(self, mask: str) -> str:
         bits = self.line(f"bitcast {self.truth} {mask} to i{self.width}")
