@@ -17,7 +17,7 @@ cdef inline bint make_room(BoxList* boxes, size_t extra, size_t n) noexcept nogi
     """False if memory has run out."""
     if boxes.count + extra <= boxes.capacity:
         return True
-    cdef size_t capacity = 2 * boxes.count + extra + 8
+    cdef size_t capacity = 2 * boxes.count + extra + 1
     cdef void* grown = realloc(boxes.sides, (capacity * n + 1) * sizeof(ival))
     if grown == NULL:
         return False

@@ -6,12 +6,17 @@ cimport cython
 cimport numpy as cnp
 from libc.string cimport memcpy
 
-from ogcore.branching._bisection cimport Rule, can_split, choose_variable, cut
+from ogcore.branching._bisection cimport Grain, Rule, choose_variable, cut, mark_splittable
 from ogcore.branching._box_list cimport BoxList, make_room, push, release
 from ogcore.branching._certificate cimport (
     NO_PROOF, NO_SOLUTION, ONE_SOLUTION, Proof, at_most_one_zero, certificate_size, certify,
 )
-from ogcore.branching._verdict cimport REFUTED, SATISFIED, Verdict, drowned_in_noise, judge, verdict_size
+from ogcore.branching._noise cimport (
+    CLEAR, DROWNED, STEEPED, Noise, clarity, keep_useful, mark_thick, noise_in, noise_size,
+)
+from ogcore.branching._streak cimport LONG_STREAK, Streak, extend, is_within_reach
+from ogcore.branching._taylor cimport TaylorForms
+from ogcore.branching._verdict cimport REFUTED, SATISFIED, Verdict, judge, verdict_size
 from ogcore.contractors._context cimport Context, Sample, open_context, out_of_time
 from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor, raise_callback_error, ready
 from ogcore.contractors._problem cimport Problem
@@ -22,8 +27,10 @@ from ogcore.machine._memory cimport allocate
 from ogcore.machine._rounding cimport Mode, enter_upward, leave
 from ogcore.values._box_input cimport read_box
 
-from ogcore.branching._outcome import Outcome
+from ogcore.branching._exact_points import ExactCheck
+from ogcore.branching._outcome import ASIDE, Outcome
 from ogcore.branching._strategies import Plan, make_plan
+from ogcore.machine._rounding import default_mode
 from ogcore.values._boxes import as_boxes
 
 cnp.import_array()
@@ -33,141 +40,331 @@ cdef enum:
     INNER
     UNDECIDED
     PENDING
+    SET_ASIDE
+    TO_CHECK  # points of a problem with integers, for rational arithmetic to decide
     KINDS
 
 cdef enum:
-    # Tests for hopeless boxes start once so many have been split in vain, so a regular system never pays for them.
-    PATIENCE = 16
-    FAR_PATIENCE = 1000
+    PATIENCE = 16       # boxes given up, after which every box is tested for noise
+    SAMPLE_EVERY = 32   # nodes, the clarity of the equations is looked at
+    FAINT_SAMPLES = 2   # in a row, call for Taylor forms
+    DIM_SAMPLES = 128   # in a row, mean a cluster that nothing else has ended
+    LONGEST_REST = 64   # nodes, of Taylor forms that refute nothing
+    MOST_TO_CHECK = 4096  # slots and points multiplied, in one run
+    LARGEST_STACK = 1 << 22  # sides that a run adds to its pending boxes
 
-cdef double FAR = 1e15  # beyond this, doubles are too sparse for an unbounded domain to be searched to the end
+cdef double FAINT = 1e12
+cdef double DIM = 1e7
+cdef double TIGHT = 1e-6
+cdef double FINE = 1e-8  # of its domain or its own size: a side this narrow is split only if that is of use
 
 
 @cython.final
 cdef class Searcher:
-    """One thread's share of a search. What its contractors learn carries over from one `run` to the next."""
+    """One thread's share of a search. What its contractors learn carries over from one `run` to the next.
+
+    `precision` is one width, or one for each variable. None and 0 stand for the default, which is no width at all.
+    """
 
     cdef object plan
+    cdef object precision
     cdef Problem problem
     cdef Contractor contractor
     cdef Rule rule
+    cdef readonly int free       # how many variables are neither fixed nor integers
+    cdef readonly bint isolated  # there are as many equations, so that solutions are points as a rule
+    cdef readonly bint thick     # there are interval constants
     cdef bint judges_every_box
+
     cdef list keep
     cdef char* scratch  # the contractor's
-    cdef char* memory   # for whichever of certificate, verdict and smear is at work
+    cdef char* memory   # for whichever of certificate, verdict, noise and smear is at work
+    cdef char* marks    # [variables] the sides that may be split
+    cdef char* thick_constraints
     cdef ival* box
     cdef ival* root
+    cdef ival* thick_root  # the latest wide root of this run, if `has_thick_root`
+    cdef bint has_thick_root
     cdef BoxList lists[<int>KINDS]
     cdef Sample sample
     cdef int stopped
     cdef bint running
-    cdef long long given_up, given_up_far
 
-    def __cinit__(self, system, strategy, double precision):
-        if not precision > 0:
-            raise ValueError(f"precision must be positive, not {precision}")
+    # What the search has met so far.
+    cdef long long given_up, splits, proof_failures
+    cdef Streak streak
+    cdef bint spills  # the solutions are a curve or a region, so every box is set aside
+    cdef int faint_samples, dim_samples
+
+    # Other forms of the constraints. They take Python to make, so the compiled loop pauses when it needs one.
+    cdef bint wants_taylor, wants_sharper, lacks_form
+    cdef TaylorForms taylor
+    cdef int taylor_failures, taylor_rest
+    cdef Problem sharper
+    cdef char* sharper_memory
+    cdef object exact
+
+    def __cinit__(self, system, strategy, precision):
         self.plan = strategy if isinstance(strategy, Plan) else make_plan(system, strategy)
         self.contractor = ready(self.plan.contractor)
         self.problem = self.contractor.problem
-        self.rule = Rule(precision, self.plan.by_smear and self.problem.square, self.plan.many_scales)
-        self.judges_every_box = self.problem.equations == 0 or not self.plan.refutes
+        cdef Problem problem = self.problem
+        cdef int i, n = problem.variables
+        self.precision = np.array(np.broadcast_to(0.0 if precision is None else precision, n), np.float64)
+        if not (self.precision >= 0).all():
+            raise ValueError(f"precision must be positive, not {precision}")
+        self.rule = Rule(
+            <const double*>cnp.PyArray_DATA(self.precision), NULL, self.plan.by_smear and problem.square,
+            self.plan.many_scales,
+        )
+        self.judges_every_box = problem.equations == 0 or not self.plan.refutes
         self.keep = []
         self.scratch = <char*>allocate(self.keep, self.contractor.scratch_size, 1)
-        self.memory = <char*>allocate(
-            self.keep, max(certificate_size(self.problem), verdict_size(self.problem), smear_size(self.problem)), 1
-        )
-        self.box = <ival*>allocate(self.keep, 2 * self.problem.variables, sizeof(ival))
-        self.root = self.box + self.problem.variables
+        size = max(certificate_size(problem), verdict_size(problem), noise_size(problem), smear_size(problem))
+        self.memory = <char*>allocate(self.keep, size, 1)
+        self.marks = <char*>allocate(self.keep, <size_t>n + problem.count, 1)
+        self.thick = mark_thick(problem, self.marks + n)
+        self.thick_constraints = self.marks + n if self.thick else NULL
+        self.box = <ival*>allocate(self.keep, 4 * <size_t>n, sizeof(ival))
+        self.root, self.thick_root, self.streak.hull = self.box + n, self.box + 2 * n, self.box + 3 * n
+        cdef Mode saved
+        enter_upward(&saved)
+        for i in range(n - problem.given):
+            self.free += not problem.integral[i] and not is_point(problem.domain[i])
+        leave(&saved)
+        self.isolated = problem.equations >= self.free
+        self.wants_sharper = True
+        for i in range(problem.count):
+            if problem.constraints[i].code.risks:
+                self.wants_sharper = False
 
     def copy(self):
         """A Searcher for another thread. It shares the contractors, and has learned nothing yet."""
-        return Searcher(None, self.plan, self.rule.precision)
+        return Searcher(None, self.plan, self.precision)
 
     def stop(self):
         """Make this run and all later ones return at once. Any thread may call it."""
         self.stopped = True
 
-    cdef bint is_far(self, const ival* box) noexcept nogil:
+    cdef inline void file(self, int kind, const ival* box) noexcept nogil:
+        push(&self.lists[kind], box, 0, self.problem.variables)
+
+    cdef bint is_one_point(self, const ival* box) noexcept nogil:
         cdef int i
         for i in range(self.problem.variables):
-            if mignitude(box[i]) > FAR and not is_bounded(self.problem.domain[i]):
-                return True
-        return False
+            if not is_point(box[i]):
+                return False
+        return True
 
-    cdef void give_up(self, const ival* box) noexcept nogil:
-        push(&self.lists[<int>UNDECIDED], box, 0, self.problem.variables)
-        self.given_up += 1
-        self.given_up_far += self.is_far(box)
+    cdef bint has_volume(self, const ival* box) noexcept nogil:
+        cdef int i
+        for i in range(self.problem.variables - self.problem.given):
+            if is_point(box[i]) and not self.problem.integral[i] and not is_point(self.problem.domain[i]):
+                return False
+        return self.free > 0
 
-    cdef bint is_hopeless(self, const ival* box, Context* context) noexcept nogil:
-        if self.given_up_far >= FAR_PATIENCE and self.is_far(box):
-            return True
-        return self.given_up >= PATIENCE and drowned_in_noise(self.problem, box, self.memory, context)
+    cdef void note_trouble(self, const ival* box, bint is_sure) noexcept nogil:
+        """A depth-first search has got nowhere with this box."""
+        if self.rule.grain != NULL:
+            return
+        extend(&self.streak, box, self.problem.variables)
+        if is_sure:
+            self.streak.length += LONG_STREAK
+        if not self.isolated:
+            self.spills = self.streak.length >= LONG_STREAK or (self.free > 1 and self.given_up >= PATIENCE)
+
+    cdef void give_up(self, const ival* box, int depth) noexcept nogil:
+        if not self.wants_sharper:
+            self.wants_sharper = self.lacks_form = True
+            push(&self.lists[<int>PENDING], box, depth, self.problem.variables)
+        elif self.problem.has_integers and self.is_one_point(box):
+            self.file(TO_CHECK, box)
+        else:
+            self.file(UNDECIDED, box)
+            self.given_up += 1
+            if self.free:
+                self.note_trouble(box, False)
 
     cdef bint settle_by_proof(self, const ival* box, int attempts, Context* context) noexcept nogil:
         cdef Proof proof = certify(self.problem, box, attempts, self.root, self.memory, context)
+        if proof == NO_PROOF or proof == NO_SOLUTION:
+            return proof == NO_SOLUTION
         if proof == ONE_SOLUTION:
-            push(&self.lists[<int>SOLUTIONS], self.root, 0, self.problem.variables)
-        elif proof != NO_PROOF and proof != NO_SOLUTION:
-            push(&self.lists[<int>UNDECIDED], self.root, 0, self.problem.variables)
-        return proof != NO_PROOF
+            self.file(SOLUTIONS, self.root)
+        elif self.problem.has_integers and self.free == 0:
+            return False  # splitting goes on to a point, which can be checked
+        else:
+            self.file(UNDECIDED, self.root)
+        self.dim_samples = 0
+        if self.thick:
+            copy_box(self.thick_root, self.root, self.problem.variables)
+            self.has_thick_root = True
+        return True
 
     cdef bint settle_by_enclosure(self, const ival* box, Context* context) noexcept nogil:
         cdef Verdict verdict = judge(self.problem, box, True, self.memory, context)
-        cdef bint one_point = self.problem.has_integers or self.problem.variables == 0
-        cdef int i
         if verdict != SATISFIED:
             return verdict == REFUTED
-        for i in range(self.problem.variables):
-            one_point &= is_point(box[i])
         # A multiple root is not a solution even where it is exact: its neighbours cannot be told from it.
-        if one_point or self.problem.equations == 0:
-            push(&self.lists[<int>SOLUTIONS if one_point else <int>INNER], box, 0, self.problem.variables)
+        if (self.problem.has_integers or self.problem.variables == 0) and self.is_one_point(box):
+            self.file(SOLUTIONS, box)
+        elif self.problem.equations == 0 or self.has_volume(box):
+            self.file(INNER, box)
+            self.judges_every_box = True
+        else:
+            return False
+        return True
+
+    cdef bint is_in_thick_root(self, const ival* box) noexcept nogil:
+        """Then this run has already reported a box that holds all of it."""
+        cdef int i
+        for i in range(self.problem.variables):
+            if not is_subset(box[i], self.thick_root[i]):
+                return False
+        return True
+
+    cdef bint other_forms_refute(self, const ival* box, Context* context) noexcept nogil:
+        if self.sharper is not None and judge(self.sharper, box, True, self.sharper_memory, context) == REFUTED:
             return True
+        if self.taylor is None:
+            return False
+        if self.taylor_rest > 0:
+            self.taylor_rest -= 1
+            return False
+        if self.taylor.refute(box, context):
+            self.taylor_failures = 0
+            return True
+        self.taylor_failures = min(self.taylor_failures + 1, 2 * LONGEST_REST)
+        self.taylor_rest = self.taylor_failures - LONGEST_REST
         return False
 
+    cdef bint is_in_cluster(self, const ival* box, Context* context) noexcept nogil:
+        """Whether the search has long been where the equations hardly stand out from their rounding errors."""
+        self.splits += 1
+        if self.splits % SAMPLE_EVERY or not self.isolated or self.thick or self.free == 0:
+            return False
+        cdef double clear = clarity(self.problem, box, FAINT, self.memory, context)
+        self.faint_samples = self.faint_samples + 1 if clear < FAINT else 0
+        self.dim_samples = self.dim_samples + 1 if clear < DIM else self.dim_samples * (clear < FAINT)
+        if self.faint_samples:
+            self.taylor_failures = self.taylor_rest = 0
+        if self.faint_samples >= FAINT_SAMPLES and not self.wants_taylor:
+            self.wants_taylor = self.lacks_form = True
+        return self.dim_samples >= DIM_SAMPLES and clear < DIM and self.rule.grain == NULL
+
+    cdef bint is_worth_a_proof(self, const ival* box) noexcept nogil:
+        """Whether each side is narrow, for its size or at 0 for its domain. In a cluster, ever fewer such boxes are."""
+        cdef double size
+        cdef int i
+        for i in range(self.problem.variables - self.problem.given):
+            size = magnitude(box[i])
+            if mignitude(box[i]) <= 0.5 * size < INFINITY:
+                size = 0.01 * magnitude(self.problem.domain[i])
+            if not width(box[i]) <= TIGHT * size or not is_bounded(box[i]):
+                return False
+        self.proof_failures += 1
+        return self.proof_failures <= 8 or self.proof_failures % 8 == 0
+
+    cdef inline bint is_fine(self, const ival* box, int variable) noexcept nogil:
+        cdef double size = magnitude(self.problem.domain[variable])
+        if size == INFINITY and mignitude(box[variable]) > 0.0:
+            size = magnitude(box[variable])
+        return self.rule.precision[variable] == 0.0 and width(box[variable]) < FINE * size
+
     cdef void visit(self, ival* box, int depth, Context* context) noexcept nogil:
-        """Contract one box, and then settle it or split it."""
-        cdef int variable, n = self.problem.variables
-        cdef ival first, second
-        context.nearly_linear = False
+        """Contract one box, and then settle it, set it aside or split it."""
+        cdef int variable = -1, n = self.problem.variables
+        cdef Noise noise = CLEAR
+        if self.has_thick_root and self.is_in_thick_root(box):
+            return
+        if self.rule.grain == NULL and (self.spills or is_within_reach(&self.streak, box, n)):
+            self.file(SET_ASIDE, box)
+            return
+        context.nearly_linear, context.gaps, context.scores = False, NULL, NULL
         if not self.contractor.run(box, ANY_VARIABLE, self.scratch, context):
             return
-        cdef bint last = not can_split(self.problem, &self.rule, box)
-        if self.problem.square and (last or context.nearly_linear):
-            if self.settle_by_proof(box, 12 if last else 4, context):
+        if self.problem.has_integers and not round_inward(self.problem, box):
+            return
+        if self.problem.square and (context.nearly_linear or self.is_worth_a_proof(box)):
+            if self.settle_by_proof(box, 4, context):
+                self.proof_failures = 0
                 return
         if context.expired:  # perhaps it was not given a fair try
             push(&self.lists[<int>PENDING], box, depth, n)
-        elif (last or self.judges_every_box) and self.settle_by_enclosure(box, context):
-            pass
-        elif last or self.is_hopeless(box, context):
-            self.give_up(box)
+            return
+        if (self.judges_every_box and self.settle_by_enclosure(box, context)) or self.other_forms_refute(box, context):
+            return
+
+        cdef bint fine = False, last = not mark_splittable(self.problem, &self.rule, box, self.marks)
+        if not last:
+            variable = choose_variable(self.problem, &self.rule, box, self.marks, depth, self.memory, context)
+            fine = variable >= 0 and self.is_fine(box, variable)
+        if fine:
+            last = not keep_useful(self.problem, self.rule.precision, box, self.marks, self.memory, context)
+            if not last and not self.marks[variable] and self.rule.grain == NULL:
+                variable = choose_variable(self.problem, &self.rule, box, self.marks, depth, self.memory, context)
+        if not last and self.free and (fine or self.thick or self.given_up >= PATIENCE):
+            noise = noise_in(self.problem, self.thick_constraints, box, self.memory, context)
+
+        if last or noise == DROWNED or (noise == STEEPED and self.rule.grain == NULL):
+            self.settle_last(box, depth, last or noise == DROWNED, context)
+        elif variable < 0:
+            self.file(SET_ASIDE, box)
+        elif self.is_in_cluster(box, context):
+            self.note_trouble(box, True)
+            self.file(SET_ASIDE, box)
         else:
-            variable = choose_variable(self.problem, &self.rule, box, depth, self.memory, context)
-            cut(&self.rule, box[variable], self.problem.integral[variable], &first, &second)
-            push(&self.lists[<int>PENDING], box, depth + 1, n)[variable] = second
-            push(&self.lists[<int>PENDING], box, depth + 1, n)[variable] = first
+            self.split(box, variable, depth, context)
+
+    cdef void settle_last(self, const ival* box, int depth, bint for_good, Context* context) noexcept nogil:
+        """The last try at a box that this search will not split."""
+        if self.problem.square and self.settle_by_proof(box, 12, context):
+            return
+        if context.expired:
+            push(&self.lists[<int>PENDING], box, depth, self.problem.variables)
+        elif not self.judges_every_box and self.settle_by_enclosure(box, context):
+            return
+        elif for_good:
+            self.give_up(box, depth)
+        else:
+            self.note_trouble(box, True)
+            self.file(SET_ASIDE, box)
+
+    cdef void split(self, const ival* box, int variable, int depth, Context* context) noexcept nogil:
+        cdef ival first, second, x = box[variable]
+        if context.gaps != NULL and is_interior(context.gaps[variable], x) and self.rule.grain == NULL:
+            first = bounds(lower(x), lower(context.gaps[variable]))
+            second = bounds(upper(context.gaps[variable]), upper(x))
+        else:
+            cut(self.problem, &self.rule, variable, x, &first, &second)
+        push(&self.lists[<int>PENDING], box, depth + 1, self.problem.variables)[variable] = second
+        push(&self.lists[<int>PENDING], box, depth + 1, self.problem.variables)[variable] = first
 
     cdef long long search(
         self, double until, size_t most_solutions, size_t most_boxes, Context* context
     ) noexcept nogil:
         """Returns the number of nodes, or -1 if memory runs out."""
-        cdef BoxList* pending = &self.lists[<int>PENDING]
-        cdef size_t n = self.problem.variables
+        cdef BoxList* lists = self.lists
+        cdef BoxList* pending = &lists[<int>PENDING]
+        cdef size_t n = self.problem.variables, tallest = pending.count + LARGEST_STACK // (n + 1) + 2
         cdef long long nodes = 0, next_look = 0
         cdef int kind
         while pending.count and not out_of_time(context):
             for kind in range(KINDS):
-                if not make_room(&self.lists[kind], 1, n):
+                if not make_room(&lists[kind], 1, n):
                     return -1
             pending.count -= 1
             copy_box(self.box, pending.sides + pending.count * n, n)
             self.visit(self.box, pending.depths[pending.count], context)
             nodes += 1
-            context.work += 50
-            if self.lists[<int>SOLUTIONS].count >= most_solutions or most_boxes <= (
-                self.lists[<int>SOLUTIONS].count + self.lists[<int>INNER].count + self.lists[<int>UNDECIDED].count
+            context.work += 50 + n
+            if lists[<int>SOLUTIONS].count >= most_solutions or most_boxes <= (
+                lists[<int>SOLUTIONS].count + lists[<int>INNER].count + lists[<int>UNDECIDED].count
+                + lists[<int>SET_ASIDE].count
+            ):
+                break
+            if self.lacks_form or pending.count >= tallest or (
+                lists[<int>TO_CHECK].count * self.problem.most_slots >= MOST_TO_CHECK
             ):
                 break
             if context.work >= next_look:
@@ -175,6 +372,24 @@ cdef class Searcher:
                 if clock() >= until:
                     break
         return nodes
+
+    cdef int make_forms(self) except -1:
+        with default_mode():
+            if self.wants_taylor and self.taylor is None:
+                self.taylor = TaylorForms(self.problem.system)
+        self.lacks_form = False
+        return 0
+
+    cdef list checked(self, list found):
+        """The lists of a run, with each point that was to be checked in its place."""
+        points = found[<int>TO_CHECK]
+        with default_mode():
+            if self.exact is None:
+                self.exact = ExactCheck(self.problem.system)
+            answers = [self.exact.solves(point) for point in points[..., 0].tolist()]
+        for kind, answer in ((SOLUTIONS, True), (UNDECIDED, None)):
+            found[kind] = np.concatenate([found[kind], points[[each is answer for each in answers]]])
+        return found
 
     cdef int take(self, boxes, depths) except -1:
         cdef cnp.ndarray sides = as_boxes(boxes, self.problem.system.variables)
@@ -184,49 +399,69 @@ cdef class Searcher:
             raise ValueError("each box needs a depth")
         if not make_room(&self.lists[<int>PENDING], len(sides), n):
             raise MemoryError()
-        for depth in depths:
+        for depth in np.asarray(depths).tolist():
             for i in range(n):
                 self.box[i] = load(ends + 2 * i)
-            push(&self.lists[<int>PENDING], self.box, min(max(depth, 0), 1 << 30), n)
+            push(&self.lists[<int>PENDING], self.box, min(max(depth, 0), ASIDE // 2), n)
             ends += 2 * n
         return 0
 
-    def run(self, boxes, depths, double seconds, double deadline=INFINITY, max_solutions=None, max_boxes=None):
+    def run(
+        self, boxes, depths, double seconds, double deadline=INFINITY, max_solutions=None, max_boxes=None, grain=None
+    ):
         """Search a stack of boxes, the last first, and return an Outcome that covers all their solutions.
 
         It returns after the node during which `seconds` pass, or within the node at `deadline` seconds or
-        on `stop`; and once it has `max_solutions` solutions or `max_boxes` decided boxes.
+        on `stop`; and once it has `max_solutions` solutions or `max_boxes` boxes that are decided or set aside. It may
+        also return sooner.
+
+        `grain` has a row (span, unit) for each variable. With it, a box is split until no side has a greater span,
+        and is then set aside.
         """
         cdef size_t most_solutions = min(1 << 31 if max_solutions is None else max_solutions, 1 << 31)
         cdef size_t most_boxes = min(1 << 31 if max_boxes is None else max_boxes, 1 << 31)
         cdef BoxList* pending = &self.lists[<int>PENDING]
+        cdef double began = clock()
         cdef Context context
         cdef Mode saved
-        cdef long long nodes
-        cdef int kind
+        cdef long long nodes = 0, more
+        cdef int kind, n = self.problem.variables
         if self.running:
             raise RuntimeError("a Searcher serves one thread at a time")
+        if grain is not None:
+            grain = np.array(grain, np.float64, order="C").reshape(n, 2)
         self.running = True
         try:
             self.take(boxes, depths)
+            if grain is not None:
+                self.rule.grain = <const Grain*>cnp.PyArray_DATA(grain)
+            self.has_thick_root = False  # the outcome that reported it may have been lost
             open_context(&context)
-            context.stop, context.caller, context.deadline = &self.stopped, &saved, clock() + deadline
+            context.stop, context.caller, context.deadline = &self.stopped, &saved, began + deadline
             context.sample = &self.sample if self.sample.capacity else NULL
-            with nogil:
-                enter_upward(&saved)
-                nodes = self.search(clock() + seconds, most_solutions, most_boxes, &context)
-                leave(&saved)
-            raise_callback_error(&context)
-            if nodes < 0:
-                raise MemoryError()
-            levels = np.empty(pending.count, np.int32)
+            while True:
+                with nogil:
+                    enter_upward(&saved)
+                    more = self.search(began + seconds, most_solutions, most_boxes, &context)
+                    leave(&saved)
+                raise_callback_error(&context)
+                if more < 0:
+                    raise MemoryError()
+                nodes += more
+                if not self.lacks_form:
+                    break
+                self.make_forms()
+            levels = np.full(pending.count + self.lists[<int>SET_ASIDE].count, ASIDE, np.int32)
             if pending.count:
                 memcpy(cnp.PyArray_DATA(levels), pending.depths, pending.count * sizeof(int))
-            n = self.problem.variables
             found = [as_array(self.lists[kind].sides, self.lists[kind].count, n) for kind in range(KINDS)]
-            return Outcome(*found, levels, nodes, context.og_calls)
+            if self.lists[<int>TO_CHECK].count:
+                found = self.checked(found)
+            if self.lists[<int>SET_ASIDE].count:
+                found[<int>PENDING] = np.concatenate([found[<int>PENDING], found[<int>SET_ASIDE]])
+            return Outcome(*found[:<int>SET_ASIDE], levels, nodes, context.og_calls)
         finally:
-            self.running = False
+            self.running, self.rule.grain = False, NULL
             for kind in range(KINDS):
                 release(&self.lists[kind])
 
@@ -269,6 +504,15 @@ cdef class Searcher:
         cdef int i
         indices = np.array([self.sample.constraints[i] for i in range(self.sample.count)], np.intp)
         return indices, as_array(self.sample.boxes, self.sample.count, self.problem.variables)
+
+
+cdef bint round_inward(Problem problem, ival* box) noexcept nogil:
+    """Whatever the strategy does, the side of an integer ends at integers. False if it holds none."""
+    cdef int i
+    for i in range(problem.variables):
+        if problem.integral[i] and not shrink(&box[i], integers_in(box[i])):
+            return False
+    return True
 
 
 cdef object as_array(const ival* sides, size_t count, size_t n):

@@ -1,6 +1,7 @@
 from ogcore.contractors._context cimport Context
-from ogcore.contractors._problem cimport Problem
+from ogcore.contractors._problem cimport Constraint, Problem
 from ogcore.machine._lanes cimport ival
+from ogcore.tape._work cimport Work
 
 
 cdef enum Verdict:
@@ -10,5 +11,5 @@ cdef enum Verdict:
 
 
 cdef size_t verdict_size(Problem problem) noexcept
+cdef Verdict judge_one(const Constraint* constraint, const ival* box, Work* work, Context* context) noexcept nogil
 cdef Verdict judge(Problem problem, const ival* box, bint with_equations, char* memory, Context* context) noexcept nogil
-cdef bint drowned_in_noise(Problem problem, const ival* box, char* memory, Context* context) noexcept nogil

@@ -1,17 +1,41 @@
 # What enclosures alone prove about a box.
 
 from ogcore._og cimport grouped_extension
-from ogcore.contractors._problem cimport EQUAL, INTEGER, STRICT, Constraint
+from ogcore.contractors._problem cimport EQUAL, INTEGER, STRICT
 from ogcore.contractors._sides cimport *
-from ogcore.tape._sweeps cimport continuous, natural, reverse, variable_slope
-from ogcore.tape._tape cimport Code
-from ogcore.tape._work cimport Work, lay_out
-
-cdef double NOISE_FACTOR = 1e7
+from ogcore.operations._opcodes cimport OP_ATAN2, OP_CEIL, OP_CHI, OP_CONSTANT, OP_FLOOR, OP_SIGN
+from ogcore.operations._operations cimport stays_continuous
+from ogcore.tape._sweeps cimport continuous, natural
+from ogcore.tape._tape cimport Code, Instruction
+from ogcore.tape._work cimport lay_out
 
 
 cdef size_t verdict_size(Problem problem) noexcept:
     return problem.most_work + problem.variables * sizeof(ival)
+
+
+cdef bint is_defined(const Code* code, const ival* box, Work* work) noexcept nogil:
+    """Whether f is proved to have a value at every point of the box. It may jump.
+
+    By induction along the tape: if the operands of an instruction exist at a point, they lie in their enclosures. The
+    result then exists if the operation is defined on all of those. A step function and a choice between two values
+    that exist are defined everywhere, and atan2 everywhere but at the origin.
+    """
+    cdef const Instruction* step
+    cdef const ival* values = work.values
+    cdef int i
+    natural(code, box, work.values)
+    for i in range(code.risks):
+        step = &code.instructions[code.risky[i]]
+        if step.op == OP_SIGN or step.op == OP_FLOOR or step.op == OP_CEIL or step.op == OP_CHI:
+            continue
+        if step.op == OP_ATAN2 and not (has_zero(values[step.x]) and has_zero(values[step.y])):
+            continue
+        if step.op == OP_CONSTANT or not stays_continuous(
+            step.op, values[step.x], values[step.y], values[code.leaves + 1 + code.risky[i]]
+        ):
+            return code.branches and continuous(code, work.values, work.slopes)  # it may be in a branch not taken
+    return True
 
 
 cdef Verdict judge_one(const Constraint* constraint, const ival* box, Work* work, Context* context) noexcept nogil:
@@ -25,10 +49,8 @@ cdef Verdict judge_one(const Constraint* constraint, const ival* box, Work* work
         return UNKNOWN
     if constraint.relation == INTEGER and not is_point(z):
         return UNKNOWN
-    if code.risks:  # an enclosure says nothing of the points at which f is undefined
-        natural(code, box, work.values)
-        if not continuous(code, work.values, work.slopes):
-            return UNKNOWN
+    if code.risks and not is_defined(code, box, work):  # an enclosure says nothing of the points without a value
+        return UNKNOWN
     return SATISFIED
 
 
@@ -47,48 +69,3 @@ cdef Verdict judge(
             if one_verdict == UNKNOWN:
                 verdict = UNKNOWN
     return verdict
-
-
-cdef bint is_noise(const Code* code, const ival* box, ival* spot, Work* work) noexcept nogil:
-    """Whether f cannot be told from 0 at scattered points, and varies over the box by little more than that."""
-    cdef double noise = 0.0, change = 0.0, share
-    cdef ival x, z
-    cdef int trial, j
-    for trial in range(5):
-        for j in range(code.used):
-            x = intersect(box[code.variable[j]], both(1.7976931348623157e308))
-            share = (trial + 1) * 0.381966 + j * (trial - 0.267949)
-            share = trial if trial < 2 else share - real_floor(share)
-            spot[code.variable[j]] = point(point_within(x, share))
-        z = natural(code, spot, work.values)
-        if not has_zero(z):
-            return False
-        noise = larger(noise, width(z))
-    z = natural(code, box, work.values)
-    if width(z) <= 4.0 * noise:
-        return True
-    if not continuous(code, work.values, work.slopes):
-        return False
-    reverse(code, work.values, work.slopes, 0)
-    for j in range(code.used):
-        change += upper(mul(absolute(variable_slope(code, work.slopes, j)), point(width(box[code.variable[j]]))))
-    return change <= NOISE_FACTOR * noise
-
-
-cdef bint drowned_in_noise(Problem problem, const ival* box, char* memory, Context* context) noexcept nogil:
-    """Whether splitting is hopeless: rounding, overflow or an interval constant hides the sign of each open constraint.
-
-    This is a guess. It only ever sends a box to `undecided`, which claims nothing.
-    """
-    cdef const Constraint* constraint
-    cdef Work work
-    cdef int i
-    for i in range(problem.count):
-        constraint = &problem.constraints[i]
-        work = lay_out(constraint.code, <ival*>memory + problem.variables)
-        context.work += 3 * constraint.code.slots
-        if constraint.relation != INTEGER and is_noise(constraint.code, box, <ival*>memory, &work):
-            continue
-        if judge_one(constraint, box, &work, context) != SATISFIED:
-            return False
-    return True

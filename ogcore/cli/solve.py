@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
@@ -16,9 +17,10 @@ from ogcore.cli.figures import figure_for
 from ogcore.cli.operands import is_side, names_a_file, read_sides
 from ogcore.cli.output import Status, print_json, report
 from ogcore.cli.summary import as_json, print_summary
+from ogcore.expression._variables import split_names
 from ogcore.formats.source import escaped, quoted
 from ogcore.model._system import assemble
-from ogcore.search.arguments import default_max_boxes
+from ogcore.search.entry import boxes_at_limit
 from ogcore.values._boxes import as_box
 
 SUMMARY = "find and certify every solution of a system in a box"
@@ -37,7 +39,7 @@ _LONG_NAMES = {"e": "precision", "t": "timeout"}
 def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--strategy", choices=list(STRATEGIES), metavar="NAME", help=f"one of {', '.join(STRATEGIES)} (default: auto)")
-    add("--precision", type=float, metavar="WIDTH", help="or -e: a narrower side is not split (default: 1e-8)")
+    add("--precision", metavar="WIDTH", help="or -e: a narrower side is not split; x=1e-12,y=1e-3 gives it by variable")
     add("--timeout", type=float, metavar="SECONDS", help="or -t: stop after this time")
     add("--max-solutions", type=int, metavar="N", help="stop after N certified solutions")
     add("--max-boxes", type=int, metavar="N", help="stop once N boxes are stored (default: 1000000 / variables)")
@@ -51,7 +53,8 @@ def run(options: argparse.Namespace) -> Status:
     system = _read_system(take_short_options(options))
     names = ("strategy", "precision", "timeout", "max_solutions", "max_boxes", "workers", "checkpoint")
     settings = {name: getattr(options, name) for name in names if getattr(options, name) is not None}
-    settings.setdefault("max_boxes", default_max_boxes(len(system.variables)))  # the summary says if it is reached
+    if "precision" in settings:
+        settings["precision"] = _precision(settings["precision"])
     figure = None if options.plot is None else figure_for(options.plot)
     with ExitStack() as stack:
         if options.scheduler is not None:
@@ -60,7 +63,7 @@ def run(options: argparse.Namespace) -> Status:
         if options.json:
             print_json(as_json(result))
         else:
-            print_summary(result, settings["max_boxes"], options.checkpoint)
+            print_summary(result, options.max_boxes or boxes_at_limit(result), options.checkpoint)
     if figure is not None and status in (Status.DONE, Status.STOPPED_BY_LIMIT):
         result.plot(ax=figure.add_subplot())
         figure.savefig(options.plot)
@@ -68,7 +71,8 @@ def run(options: argparse.Namespace) -> Status:
 
 
 def _solve(system: System, settings: dict[str, Any]) -> tuple[Result, Status]:
-    with sigterm_as_interrupt() as received:
+    with sigterm_as_interrupt() as received, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the search stopped at the limit")  # the summary says so
         try:
             result = solve(system, progress=sys.stderr is not None and sys.stderr.isatty(), **settings)
         except Interrupted as interruption:
@@ -88,7 +92,7 @@ def take_short_options(options: argparse.Namespace) -> list[str]:
         if match := _SHORT_OPTION.fullmatch(word):
             text = match[2] or next(words, "")
             try:
-                setattr(options, _LONG_NAMES[match[1]], float(text))
+                setattr(options, _LONG_NAMES[match[1]], text if match[1] == "e" and "=" in text else float(text))
             except ValueError:
                 raise ValueError(
                     f"-{match[1]} needs a number, the {_LONG_NAMES[match[1]]}, not {quoted(text)}"
@@ -96,6 +100,15 @@ def take_short_options(options: argparse.Namespace) -> list[str]:
         else:
             operands.append(word)
     return operands
+
+
+def _precision(text: str | float) -> float | dict[str, float]:
+    try:
+        if isinstance(text, float) or "=" not in text:
+            return float(text)
+        return {name: float(width) for name, _, width in (part.partition("=") for part in split_names(text))}
+    except ValueError:
+        raise ValueError(f"--precision needs a number, or some as in x=1e-12,y=1e-3, not {quoted(str(text))}") from None
 
 
 def _read_system(operands: Sequence[str]) -> System:

@@ -17,14 +17,21 @@ def shortened(text: str, length: int = 70) -> str:
     return printable if len(printable) <= length else printable[: length - 3] + "..."
 
 
-def view_of(values: Bounds, least_span: float = 0.0) -> tuple[float, float]:
-    """Limits for an axis that shows every value within FAR, and leaves room for others to run off the edge."""
+def view_of(values: Bounds, domain: Bounds | None = None, blur: float = 1e-12) -> tuple[float, float]:
+    """Limits for an axis that shows every value within FAR, and leaves room for others to run off the edge.
+
+    Values that differ by no more than `blur` times their size are one point, shown against its own size. At 0 there is
+    only the size of the domain to go by.
+    """
     near = values[np.abs(values) < FAR]
     lo, hi = (float(near.min()), float(near.max())) if near.size else (-1.0, 1.0)
     size = max(abs(lo), abs(hi))
     margin = (hi - lo) * 0.05
-    if hi - lo <= max(least_span, 1e-12 * size, 1e-280):
-        margin = max(size, 1.0) * 0.5
+    if size <= 1e-280:
+        ends = [] if domain is None else [abs(end) for end in domain.tolist() if 1e-280 < abs(end) < FAR]
+        margin = max(ends, default=1.0) * 0.5
+    elif hi - lo <= blur * size:
+        margin = size * 0.5
     runs_below, runs_above = (values <= -FAR).any(), (values >= FAR).any()
     return lo - margin * (5 if runs_below else 1), hi + margin * (5 if runs_above else 1)
 

@@ -21,6 +21,7 @@ KINDS = {
 MOST_OUTLINED = 20_000  # more boxes of a kind become one image
 MOST_MARKED = 300  # more small boxes of a kind trace a curve, which large markers would blot out
 PIXELS = 600
+BLUR = 1e-6  # of their size: boxes within so little of each other are drawn as one point
 SMALL = 1 / 150  # of the view
 
 
@@ -32,7 +33,7 @@ def plot_result(result: Any, x: Any = None, y: Any = None, ax: Any = None) -> An
             ax = require("matplotlib.pyplot", "plot").figure(layout="constrained").add_subplot()
         kinds = {kind: getattr(result, kind)[:, places] for kind in KINDS}
         shown = np.concatenate(list(kinds.values())) if any(map(len, kinds.values())) else result.box[None, places]
-        view = [view_of(shown[:, axis], 10 * result.precision) for axis in range(len(places))]
+        view = [view_of(shown[:, axis], result.box[place], BLUR) for axis, place in enumerate(places)]
         if len(places) == 1:  # each kind gets a row of its own
             view.append((-0.6, len(KINDS) - 0.4))
             for row, (kind, boxes) in enumerate(kinds.items()):

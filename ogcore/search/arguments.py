@@ -5,13 +5,19 @@ import operator
 import os
 from decimal import Decimal
 from numbers import Real
-from typing import Any
-
-from ogcore.search.coordinator import Limits
+from typing import Any, NamedTuple
 
 STORED_INTERVALS = 1_000_000  # 16 MB
 FEWEST_BOXES = 1000
+HELD_INTERVALS = 16_000_000  # 256 MB, pending boxes included; a checkpoint takes several times that to write
 LARGEST_COUNT = 2**31 - 1  # what compiled code can take on any platform
+
+
+class Limits(NamedTuple):
+    timeout: float
+    max_solutions: int | None
+    max_boxes: int
+    max_held: int | None = None  # boxes of any kind, unless the caller has chosen `max_boxes`
 
 
 class _Default(int):
@@ -43,18 +49,12 @@ def default_max_boxes(variable_count: int) -> int:
     return max(STORED_INTERVALS // variable_count, FEWEST_BOXES)
 
 
-def checked_precision(precision: Any) -> float:
-    value = real_number("precision", precision)
-    if not 0 < value < math.inf:
-        raise ValueError(f"precision must be positive and finite, not {value}")
-    return value
-
-
 def checked_limits(timeout: Any, max_solutions: Any, max_boxes: Any, variable_count: int) -> Limits:
     return Limits(
         checked_timeout(timeout),
         None if max_solutions is None else count_of("max_solutions", max_solutions),
         default_max_boxes(variable_count) if max_boxes is None else count_of("max_boxes", max_boxes),
+        max(HELD_INTERVALS // variable_count, 16) if max_boxes is None else None,
     )
 
 

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from ogcore._errors import Interrupted
-from ogcore.branching._search import Searcher
 from ogcore.machine._rounding import default_mode
 from ogcore.machine._threads import worker_count
 from ogcore.model._system import System
 from ogcore.search.account import Account
-from ogcore.search.arguments import ONE_WORKER, check_types, checked_limits, checked_precision
+from ogcore.search.arguments import ONE_WORKER, Limits, check_types, checked_limits
 from ogcore.search.checkpoint import Checkpoint
-from ogcore.search.coordinator import Limits, coordinate
+from ogcore.search.coordinator import coordinate
 from ogcore.search.local import Caller, Threads
 from ogcore.search.modes import CallersMode
+from ogcore.search.precision import checked_precision
 from ogcore.search.problem import Problem
+from ogcore.search.record import Record
 from ogcore.search.result import Result
+from ogcore.search.searchers import make_searcher
 from ogcore.search.signals import SignalGuard
+from ogcore.search.unbounded import Bounder
 from ogcore.search.units import Crew, ExecutorError
 
 if TYPE_CHECKING:
@@ -32,7 +36,7 @@ if TYPE_CHECKING:
 def solve(
     system: System,
     strategy: Any = "auto",
-    precision: float = 1e-8,
+    precision: float | Mapping[Any, float] | None = None,
     timeout: float | None = None,
     max_solutions: int | None = None,
     workers: int = ONE_WORKER,
@@ -45,7 +49,9 @@ def solve(
     """Find every solution of a system in its box, and prove what can be proved about each.
 
     strategy: "auto", "paper", "paper-no-og", "hc4", or a list of contractors and Python callables.
-    precision: a side narrower than this is not split.
+    precision: a side narrower than this is not split. A mapping gives it for some variables. By default there is no
+        such width, so that units do not matter: a side is split until rounding errors hide the difference, and a curve
+        or a region is refined evenly to some 20,000 boxes, or up to `max_boxes` if that is given.
     timeout, max_solutions: stop after so many seconds or certified solutions. The rest is left in `pending`.
     max_boxes: stop once so many boxes are stored. The default is 1,000,000 // n for n variables, and at least 1,000.
     workers: the number of threads, or -1 for every CPU. With an executor, how many of its workers to keep fed;
@@ -59,47 +65,55 @@ def solve(
     >>> solve(System("x^2 = 2", {"x": (-4, 4)})).solutions.mean(axis=2).round(6).tolist()
     [[-1.414214], [1.414214]]
     """
-    mode = CallersMode()
+    began, mode = perf_counter(), CallersMode()
     with default_mode():
         if not isinstance(system, System):
             raise TypeError(f"solve takes a System, as made by System(...) or read(path), not {type(system).__name__}")
         check_types(executor, progress, checkpoint)
-        precision = checked_precision(precision)
+        widths = checked_precision(precision, system.variables)
         limits = checked_limits(timeout, max_solutions, max_boxes, len(system.variables))
         count = worker_count(workers)
         strategy = list(strategy) if isinstance(strategy, list | Iterator) else strategy
+        problem = Problem(system.variables, system.box, widths, system.constraints)
+        keeper = None if checkpoint is None else Checkpoint(checkpoint, problem)
+        start = Record.unsearched(problem) if keeper is None or keeper.earlier is None else keeper.earlier
+        widths = start.problem.precision
+        try:  # nothing would be lost yet, so Ctrl-C breaks in
+            searcher = make_searcher(system, strategy, widths)
+        except KeyboardInterrupt:
+            raise Interrupted(Result(start._replace(reason="interrupted") if len(start.pending) else start)) from None
+        if system.objective is not None:
+            warnings.warn("the objective is not optimised: solve only looks at the constraints", stacklevel=2)
         guard = SignalGuard(work_to_save=checkpoint is not None)
         with guard:
-            searcher = Searcher(system, strategy, precision)
-            problem = Problem(system.variables, system.box, precision, system.constraints)
-            keeper = None if checkpoint is None else Checkpoint(checkpoint, problem)
-            if system.objective is not None:
-                warnings.warn("the objective is not optimised: solve only looks at the constraints", stacklevel=2)
             crew: Crew
             if executor is not None:
                 from ogcore.search.remote import Job, Remote
 
                 fed = None if workers is ONE_WORKER or workers == -1 else count
-                crew = Remote(executor, Job(system, strategy, precision), fed, mode)
+                crew = Remote(executor, Job(system, strategy, widths), fed, mode)
             elif count == 1 and not isinstance(strategy, str):
                 crew = Caller(searcher, guard, mode)
                 if keeper is not None:
                     keeper.hurry()
             else:
                 crew = Threads(searcher, count, isinstance(strategy, str), mode)
-            account = Account(problem, searcher.same_solution, keeper.earlier if keeper else None)
+            account = Account(start, searcher, limits, began, Bounder(system))
             result, failure = _search(account, crew, limits, guard, keeper, progress)
         _raise_if_failed(guard.caught or failure, result)
         if result.reason == "max_boxes" and max_boxes is None:
             warnings.warn(
-                f"the search stopped at the limit of {limits.max_boxes} stored boxes. The solutions may form a curve "
-                "or a region: choose a coarser precision, or raise max_boxes",
+                f"the search stopped at the limit of {boxes_at_limit(result)} stored boxes. The solutions may form a "
+                "curve or a region: choose a coarser precision, or raise max_boxes",
                 stacklevel=2,
             )
         return result
 
 
-solve.__module__ = "ogcore"
+def boxes_at_limit(result: Result) -> int:
+    """The default limit that a search has reached. With very many variables, memory sets a lower one."""
+    limits = checked_limits(None, None, None, len(result.variables))
+    return min(limits.max_boxes, limits.max_held or limits.max_boxes)
 
 
 def _search(

@@ -15,7 +15,7 @@ Path: TypeAlias = str | os.PathLike[str]
 T = TypeVar("T")
 
 FORMAT = "ogcore-result"
-VERSION = 1
+VERSION = 2
 
 
 def read(path: Path) -> Record:

@@ -30,19 +30,34 @@ def distinct(boxes: Bounds, same_solution: SameSolution) -> tuple[Bounds, Bounds
 
 def _sift(group: Bounds, same_solution: SameSolution, doubtful: list[Bounds]) -> list[Bounds]:
     """The boxes kept are disjoint at every step, so they hold different solutions."""
-    kept: list[Bounds] = []
+    kept, count = np.empty_like(group), 0
     for box in group:
-        met = [i for i, old in enumerate(kept) if ((old[:, 0] <= box[:, 1]) & (box[:, 0] <= old[:, 1])).all()]
+        met = np.flatnonzero(((kept[:count, :, 0] <= box[:, 1]) & (box[:, 0] <= kept[:count, :, 1])).all(axis=1))
         twin = next((i for i in met if np.array_equal(kept[i], box) or same_solution(kept[i], box)), None)
         if twin is not None:
             old = kept[twin]
             kept[twin] = np.stack([np.maximum(old[:, 0], box[:, 0]), np.minimum(old[:, 1], box[:, 1])], axis=1)
-        elif met:
-            rivals = np.array([box, *(kept.pop(i) for i in reversed(met))])
+        elif len(met):
+            rivals = np.concatenate([box[None], kept[met]])
             doubtful.append(hulls(rivals, np.zeros(len(rivals), np.intp), 1)[0])
+            for i in met[::-1]:
+                count -= 1
+                kept[i] = kept[count]
         else:
-            kept.append(box)
-    return kept
+            kept[count] = box
+            count += 1
+    return list(kept[:count])
+
+
+def outside(boxes: Bounds, solutions: Bounds) -> Bounds:
+    """The boxes that do not lie within a certified one. Any solution in the others is the one that is certified."""
+    if len(boxes) == 0 or len(solutions) == 0:
+        return boxes
+    labels, count = components(np.concatenate([solutions, boxes]))
+    host = np.zeros(count, np.intp)  # one certified box of each group, if it has any
+    host[labels[: len(solutions)]] = np.arange(len(solutions))
+    around = solutions[host[labels[len(solutions) :]]]
+    return boxes[((boxes[..., 0] < around[..., 0]) | (boxes[..., 1] > around[..., 1])).any(axis=1)]
 
 
 def in_order(solutions: Bounds) -> Bounds:

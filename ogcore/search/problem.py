@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ogcore.expression._expr import Constraint, postorder
+from ogcore.search.precision import FORMER_DEFAULT, Precision, shown
 from ogcore.values._boxes import Bounds
 
 
@@ -14,7 +15,7 @@ class Problem:
     """`constraints` are the constraints themselves or, from a file, their digest."""
 
     def __init__(
-        self, variables: tuple[str, ...], box: Bounds, precision: float, constraints: Sequence[Constraint] | str
+        self, variables: tuple[str, ...], box: Bounds, precision: Precision, constraints: Sequence[Constraint] | str
     ) -> None:
         self.variables = variables
         self.box = box
@@ -26,7 +27,7 @@ class Problem:
         return self._constraints if isinstance(self._constraints, str) else _digest(self._constraints)
 
     def difference(self, other: "Problem") -> str | None:
-        """In words, what sets this problem apart from the other, if anything does."""
+        """In words, what keeps a search of this problem from going on as one of the other, if anything does."""
         if self.variables != other.variables:
             reordered = sorted(self.variables) == sorted(other.variables)
             return "another order of the variables" if reordered else "another system, with other variables"
@@ -34,8 +35,10 @@ class Problem:
             return "another system"
         if not np.array_equal(self.box, other.box):
             return "another box"
-        if self.precision != other.precision:
-            return f"another precision, {self.precision!r}"
+        if np.array_equal(self.precision, FORMER_DEFAULT) and not np.any(other.precision):
+            return None  # the search goes on at the precision that it began with
+        if not np.array_equal(self.precision, other.precision):
+            return f"another precision, {shown(self.precision, self.variables) or 'the default'}"
         return None
 
 

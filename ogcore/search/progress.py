@@ -42,7 +42,7 @@ class Progress:
 
     def _show(self, solutions: int) -> None:
         account = self._account
-        self._bar.n = min(account.share_done(), 0.999) if account.waiting or account.out else 1.0
+        self._bar.n = min(account.share_done(), 0.999) if account.unfinished else 1.0
         self._bar.set_postfix_str(self._figures(solutions), refresh=False)
 
     def _figures(self, solutions: int) -> str:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ogcore.search.precision import simplest
 from ogcore.search.problem import Problem
 from ogcore.search.units import Depths
 from ogcore.values._boxes import Bounds
@@ -33,12 +34,12 @@ class Record(NamedTuple):
 
 
 def encode(record: Record) -> dict[str, Any]:
-    problem = record.problem
+    problem, widths = record.problem, record.problem.precision
     return {
         "variables": list(problem.variables),
         "box": encode_bounds(problem.box),
         "constraints": problem.digest,
-        "precision": problem.precision.hex(),
+        "precision": widths.hex() if isinstance(widths, float) else [width.hex() for width in widths.tolist()],
         "reason": record.reason,
         "nodes": record.nodes,
         "og_calls": record.og_calls,
@@ -56,8 +57,9 @@ def decode(data: Any) -> Record:
         raise ValueError("the variables or the constraints are not named by text")
     if not all(type(count) is int and count >= 0 for count in (*counts, *depths)) or max(depths, default=0) > 2**30:
         raise ValueError("a count or a depth is out of range")
-    precision, seconds = float.fromhex(data["precision"]), float.fromhex(data["seconds"])
-    if not (0 < precision < math.inf and 0 <= seconds < math.inf):
+    texts = [data["precision"]] * len(variables) if isinstance(data["precision"], str) else data["precision"]
+    widths, seconds = [float.fromhex(text) for text in texts], float.fromhex(data["seconds"])
+    if len(widths) != len(variables) or not all(0 <= value < math.inf for value in (*widths, seconds)):
         raise ValueError("the precision or the time is out of range")
     box = decode_bounds(data["box"], (len(variables), 2))
     solutions, inner, undecided, pending = shelves = [decode_bounds(data[kind], (-1, *box.shape)) for kind in KINDS]
@@ -67,6 +69,6 @@ def decode(data: Any) -> Record:
         raise ValueError("the pending boxes and their depths differ in number")
     if data["reason"] not in REASONS or (data["reason"] == "complete") != (len(pending) == 0):
         raise ValueError("the reason for stopping is unknown, or does not fit the pending boxes")
-    problem = Problem(variables, box, precision, data["constraints"])
+    problem = Problem(variables, box, simplest(np.array(widths)), data["constraints"])
     stack = np.array(depths, np.int32)
     return Record(problem, solutions, inner, undecided, pending, stack, data["reason"], nodes, og_calls, seconds)

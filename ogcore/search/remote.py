@@ -20,6 +20,8 @@ from ogcore.machine._rounding import default_mode
 from ogcore.machine._threads import worker_count
 from ogcore.model._system import System
 from ogcore.search.modes import CallersMode
+from ogcore.search.precision import Precision
+from ogcore.search.searchers import make_searcher
 from ogcore.search.units import Crew, ExecutorError, Unit
 
 if TYPE_CHECKING:
@@ -43,7 +45,7 @@ _ends: dict[str, float] = {}  # by job: a time on this process's clock by which 
 class Job:
     """What a worker needs to make its searcher. The system is pickled once, and unpickled once by each worker."""
 
-    def __init__(self, system: System, strategy: Any, precision: float) -> None:
+    def __init__(self, system: System, strategy: Any, precision: Precision) -> None:
         self._name = os.urandom(16).hex()
         self._system = pickle.dumps(system)
         self._strategy = strategy  # left to the executor's own pickler, which may know how to send a lambda
@@ -54,8 +56,11 @@ class Job:
         if self._name not in kept:
             if len(kept) == SEARCHERS_KEPT:
                 del kept[next(iter(kept))]
-            kept[self._name] = Searcher(pickle.loads(self._system), self._strategy, self._precision)
+            kept[self._name] = self.make()
         return kept[self._name]
+
+    def make(self) -> Searcher:
+        return make_searcher(pickle.loads(self._system), self._strategy, self._precision)
 
     def time_left(self, when_sent: float) -> float:
         """How long the solve can still last, for a task that may have queued. Each task that this process has seen

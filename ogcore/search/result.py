@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from ogcore import _stored
 from ogcore.machine._rounding import default_mode
 from ogcore.plots._result import plot_result
 from ogcore.search import files
+from ogcore.search._volume import volume
+from ogcore.search.precision import shown
 from ogcore.search.record import Record, decode, encode
 from ogcore.values._boxes import Bounds
+from ogcore.values._interval_type import Interval
 
 
 class Result:
@@ -72,9 +77,31 @@ class Result:
         return self._record.problem.box
 
     @property
-    def precision(self) -> float:
-        """The width below which a side was not split."""
-        return self._record.problem.precision
+    def precision(self) -> float | dict[str, float]:
+        """The width below which a side was not split: one for all variables, or some by name. It is 0 by default."""
+        return shown(self._record.problem.precision, self.variables)
+
+    @property
+    def hull(self) -> Bounds | None:
+        """The (n, 2) box around the boxes of all four kinds, and so around every solution. None if there are none."""
+        shelves = [boxes for boxes in (self.solutions, self.inner, self.undecided, self.pending) if len(boxes)]
+        if not shelves:
+            return None
+        with default_mode():
+            lows = np.min([boxes[..., 0].min(axis=0) for boxes in shelves], axis=0)
+            highs = np.max([boxes[..., 1].max(axis=0) for boxes in shelves], axis=0)
+        return np.stack([lows, highs], axis=1)
+
+    @property
+    def volume(self) -> Interval:
+        """An interval that holds the volume of the set of solutions, in as many dimensions as there are variables.
+
+        Inner boxes share no more than faces, so they give the lower bound. A certified solution is one point.
+        """
+        least, most = volume(self.inner)
+        with default_mode():
+            doubt = Interval(0.0, volume(self.undecided)[1]) + Interval(0.0, volume(self.pending)[1])
+            return (Interval(least, most) + doubt) & Interval(0.0, volume(self.box[None])[1])
 
     @property
     def nodes(self) -> int:

@@ -35,10 +35,12 @@ class Unit:
     deadline: float  # cuts a node short
     max_solutions: int | None
     max_boxes: int
+    grain: Bounds | None = None  # set in a round of even refinement
 
     def run(self, searcher: Searcher, deadline: float = float("inf")) -> Outcome:
         deadline = min(deadline, self.deadline)
-        return searcher.run(self.boxes, self.depths, self.seconds, deadline, self.max_solutions, self.max_boxes)
+        limits = self.seconds, deadline, self.max_solutions, self.max_boxes
+        return searcher.run(self.boxes, self.depths, *limits, self.grain)
 
 
 class Crew(ABC):

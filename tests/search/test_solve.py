@@ -30,8 +30,8 @@ def contents(result):
     [
         ("system", ["x = 1", None], TypeError),
         ("strategy", ["fastest"], ValueError),
-        ("precision", [0, -1, math.nan, math.inf, 10**400], ValueError),
-        ("precision", ["1e-3", None, True, 1j], TypeError),
+        ("precision", [0, -1, math.nan, math.inf, 10**400, {"x": 0}, {"y": 1}], ValueError),
+        ("precision", ["1e-3", [1e-3], True, 1j, {"x": "1"}], TypeError),
         ("timeout", [-1, math.nan], ValueError),
         ("timeout", ["1", False], TypeError),
         ("max_solutions", [0, -1], ValueError),
@@ -89,7 +89,7 @@ def test_max_solutions_gives_exactly_so_many(wanted, workers):
 def test_a_curve_stops_at_max_boxes(workers):
     result = og.solve(CIRCLE, max_boxes=2000, workers=workers)
     assert (result.complete, result.reason) == (False, "max_boxes")
-    assert 2000 <= len(result.undecided) <= 4000
+    assert 1900 <= len(result.undecided) + len(result.pending) <= 4000  # a few at one spot are merged
     on_the_circle = [(1, 0), (0, 1), (-1, 0), (0, -1)]
     assert_covers(result, on_the_circle)
 

@@ -1,0 +1,3 @@
+from ogcore.values._boxes import Bounds
+
+def volume(boxes: Bounds) -> tuple[float, float]: ...
