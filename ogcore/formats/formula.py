@@ -150,7 +150,7 @@ class _FormulaParser(ConditionParser):
                 raise self.error(f"{quoted(token)} is a variable here, so it is not a function{PRODUCT_HINT}")
             if token in ("pi", "π") or token in (self.declared or ()):
                 raise self.error(f"{quoted(token)} is not a function{PRODUCT_HINT}")
-            if not is_component or nearest(token, FIRST_FUNCTIONS, 0.75):
+            if not is_component or (token not in FUNCTION_NAMES and nearest(token, FIRST_FUNCTIONS, 0.75)):
                 hint = function_hint(token, FUNCTION_NAMES) or PRODUCT_HINT
                 raise self.error(f"unknown function {quoted(token)}{hint}")
         value = self._variable(name)

@@ -18,6 +18,7 @@ from ogcore.formats.sympy_nodes import (
     connective,
     is_supported,
     kind_of,
+    name_of,
     sympy,
 )
 from ogcore.formats.terms import UNDEFINED, Term
@@ -131,10 +132,10 @@ def _recipes(root: Any, symbols: dict[str, Any]) -> list[_Recipe]:
             operands = _operands(node)
             stack += [(node, operands), *((operand, None) for operand in operands)]
             continue
-        if node.is_Symbol and symbols.setdefault(node.name, node) != node:
+        if (name := name_of(node)) and symbols.setdefault(name, node) != node:
             raise ValueError(
-                f"two different SymPy symbols are both named {node.name!r}: "
-                f"{sympy.srepr(symbols[node.name]):.80} and {sympy.srepr(node):.80}"
+                f"two different SymPy symbols are both named {name!r}: "
+                f"{sympy.srepr(symbols[name]):.80} and {sympy.srepr(node):.80}"
             )
         inputs = [place_of[id(operand)][0] for operand in operands]
         place = places.setdefault((type(node), *inputs) if operands else (type(node), node), len(recipes))
@@ -153,8 +154,8 @@ def _operands(node: Any) -> Sequence[Any]:
         return [_plain(operand) for operand in node.args]
     if kind and (is_supported(kind) or node.is_Relational):
         return tuple(node.args)
-    if kind == "Indexed" and not all(index.is_Integer for index in node.indices):
-        raise ValueError(f"SymPy's Indexed is supported only with integers as indices, unlike {node}")
+    if kind == "Indexed" and not all(index.is_Integer and index >= 0 for index in node.indices):
+        raise ValueError(f"SymPy's Indexed is supported only with integers as indices, from 0, unlike {node}")
     if getattr(node, "is_Atom", False):
         return ()
     name = type(node).__name__

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 from ogcore._errors import require
 from ogcore.expression._expr import (
     MAX_RATIONAL_BITS,
+    ONE_ARGUMENT,
     PI_CONSTANT,
     Conjunction,
     Constraint,
@@ -39,7 +40,6 @@ sympy: Any = require("sympy", "sympy")
 COMPLEX = "complex numbers are not supported: split each equation into its real and imaginary parts"
 
 _FUNCTIONS = spelled("sympy")
-_ONE_ARGUMENT = {row.name for row in spelled("text").values() if row.arity == 1}
 # SymPy brings some of these in by itself: tan(x + pi/2) becomes -cot(x).
 _RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech": "cosh", "csch": "sinh"}
 _OF_RECIPROCAL = {f"a{name}": f"a{other}" for name, other in _RECIPROCALS.items()}
@@ -62,11 +62,18 @@ def is_supported(kind: str) -> bool:
     return kind in _RULES or kind in _FUNCTIONS or kind in _RECIPROCALS or kind in _OF_RECIPROCAL
 
 
+def name_of(node: Any) -> str:
+    """That of the variable which a node stands for, or nothing."""
+    if isinstance(node, sympy.Indexed):
+        return f"{node.base.name}[{','.join(map(str, node.indices))}]"
+    return str(node.name) if node.is_Symbol else ""
+
+
 def atom(node: Any) -> Term:
-    if node.is_Symbol:
+    if name := name_of(node):
         if node.is_extended_real is False:
-            raise ValueError(f"the SymPy symbol {node.name!r} is not real, and {COMPLEX}")
-        return Term(variable(node.name))
+            raise ValueError(f"the SymPy symbol {name!r} is not real, and {COMPLEX}")
+        return Term(variable(name))
     if node.is_Rational:
         return constant(number(Fraction(int(node.p), int(node.q))))
     if node.is_Float:  # the binary number that it is, like a Python float
@@ -268,7 +275,7 @@ def _is_total(expr: Expr) -> bool:
         and (
             node.op in ("div", "pow", "tan", "atan2", "gamma", "lgamma")
             or (node.op == "integer_power" and node.value < 0)
-            or (node.op in _ONE_ARGUMENT and _domain(node.op) != (-math.inf, math.inf))
+            or (node.op in ONE_ARGUMENT and _domain(node.op) != (-math.inf, math.inf))
         )
         for node in postorder(expr)
     )

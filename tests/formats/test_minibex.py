@@ -177,7 +177,14 @@ def test_the_branch_not_taken_need_not_be_defined():
 
 
 ORACLES = {
-    **{f"{name}(x)": getattr(gmpy2, name) for name in ONE_ARGUMENT if name not in ("abs", "acosh", "log")},
+    **{
+        f"{name}(x)": getattr(gmpy2, name)
+        for name in ONE_ARGUMENT
+        if name not in ("acosh", "log") and hasattr(gmpy2, name)
+    },
+    "lgamma(x)": lambda x: gmpy2.lgamma(x)[0],
+    "sigmoid(x)": lambda x: 1 / (1 + gmpy2.exp(-x)),
+    "hypot(x, 2*x)": lambda x: gmpy2.hypot(x, 2 * x),
     "ln(x)": gmpy2.log,
     "acosh(3*x)": lambda x: gmpy2.acosh(3 * x),
     "atan2(x^2, x-1)": lambda x: gmpy2.atan2(x**2, x - 1),

@@ -54,6 +54,13 @@ def test_special_functions(expr):
     assert enclosure.width <= 1e-10
 
 
+@pytest.mark.parametrize("name", ["log2", "log10", "log1p", "expm1", "exp2"])
+def test_functions_of_c(name):
+    function = getattr(pytest.importorskip("sympy.codegen.cfunctions"), name)
+    enclosure = og.Function(function(x)).enclose([0.625])
+    assert R(enclosure.lo) <= function(R(5, 8)).evalf(80) <= R(enclosure.hi) and enclosure.width < 1e-14
+
+
 @pytest.mark.parametrize(
     ("equation", "side", "certified", "covered"),
     [
@@ -124,7 +131,7 @@ def test_several_constraints_in_one_object():
     assert residuals(og.System([sp.Matrix([x, y]), x + y], box), 2, 3) == [2, 3, 5]
     assert sorted(residuals(og.System((x > 1) & (y <= 1), box), 2, 3)) == [1, 2]
     a = sp.IndexedBase("a")
-    assert og.Function(a[0] * a[1]).enclose({"a[0]": 2, "a[1]": (3, math.inf)}) == og.Interval(6, math.inf)
+    assert og.Function(a[0] * a[1, 2]).enclose({"a[0]": 2, "a[1,2]": (3, math.inf)}) == og.Interval(6, math.inf)
 
 
 def test_the_worked_example():
