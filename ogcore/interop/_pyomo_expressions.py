@@ -2,7 +2,7 @@
 
 import math
 import sys
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,26 +27,23 @@ _KEEP_INFINITY = (
 )
 
 
-@lru_cache(maxsize=256)
-def local_names(count: int) -> tuple[str, ...]:
-    """Our names for the first `count` variables of a Converter."""
-    return tuple(f"v{place}" for place in range(count))
-
-
 class Converter:
     """Converts expressions that belong together. `free` and `fixed` list the Pyomo variables met so far.
 
-    `unknown` names the operations that were taken for any number.
+    `names` are ours for the free ones. Converters that share `known` give one variable one name. `unknown` lists the
+    operations that were taken for any number.
     A fixed variable becomes a constant, unless `ignore_fixed` is set. A node that is used twice stays one node.
     """
 
-    __slots__ = ("free", "fixed", "unknown", "_ignore_fixed", "_done", "_alive", "_infinite")
+    __slots__ = ("free", "names", "fixed", "unknown", "_ignore_fixed", "_known", "_done", "_alive", "_infinite")
 
-    def __init__(self, ignore_fixed: bool = False) -> None:
+    def __init__(self, ignore_fixed: bool = False, known: dict[int, Expr] | None = None) -> None:
         self.free: list[Any] = []
+        self.names: list[str] = []
         self.fixed: list[Any] = []
         self.unknown: list[str] = []
         self._ignore_fixed = ignore_fixed
+        self._known = {} if known is None else known  # by the id of each free variable
         self._done: dict[int, Expr] = {}
         self._alive: list[Any] = []  # the nodes whose ids are keys, since some are made on demand
         self._infinite: set[int] = set()  # the ids of the values that Pyomo may find infinite
@@ -132,7 +129,11 @@ class Converter:
             self.fixed.append(var)
             return _number(var.value)
         self.free.append(var)
-        return _local_variable(len(self.free) - 1)
+        ours = self._known.get(id(var))
+        if ours is None:
+            ours = self._known[id(var)] = variable(f"v{len(self._known)}")
+        self.names.append(ours.value)
+        return ours
 
     def _external(self, node: Any) -> Expr:
         """An external function is defined by what it returns, so it is known only where it can be called."""
@@ -144,11 +145,6 @@ class Converter:
                 if enclosure is None or not enclosure.lo == enclosure.hi == expressions.value(argument):
                     return ANY_NUMBER
         return _number(expressions.value(node))
-
-
-@cache
-def _local_variable(place: int) -> Expr:
-    return variable(f"v{place}")
 
 
 @lru_cache(maxsize=1024)

@@ -32,7 +32,6 @@ def operation(op: str, *operands: Expr) -> Expr:
 
 
 ZERO, ONE = constant(Interval(0)), constant(Interval(1))
-LOG_10 = operation("log", constant(Interval(10)))
 ANY_NUMBER = constant(Interval.entire())
 ANY_TRUTH = constant(Interval(0, 1))  # a condition is 1 where it holds and 0 elsewhere
 
@@ -70,9 +69,7 @@ def _function(node: Any, operands: Sequence[Expr]) -> Expr:
     expected = abs if name == "abs" else getattr(math, name, None)
     if getattr(node, "_fcn", expected) is not expected:
         return ANY_NUMBER
-    if name in _FUNCTIONS:
-        return Expr(_FUNCTIONS[name].name, (operands[0],))
-    return operation("log", *operands) / LOG_10 if name == "log10" else ANY_NUMBER
+    return Expr(_FUNCTIONS[name].name, (operands[0],)) if name in _FUNCTIONS else ANY_NUMBER
 
 
 def _power(_node: Any, operands: Sequence[Expr]) -> Expr:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from ogcore._errors import require
 from ogcore.expression._expr import Expr, postorder
-from ogcore.interop._pyomo_expressions import Converter, PyomoObject, expressions, local_names
+from ogcore.interop._pyomo_expressions import Converter, PyomoObject, expressions
 from ogcore.interop._pyomo_tightening import Options, Tightening
 from ogcore.interop._pyomo_variables import Infeasible, Side, Variable, as_bounds
 from ogcore.machine._rounding import default_mode
@@ -39,10 +39,10 @@ def compute_bounds_on_expr(expr: Any, ignore_fixed: bool = False) -> tuple[Any, 
         converter = Converter(ignore_fixed)
         converted = converter.convert(expr)
         box = [Variable(var, _FEASIBILITY_TOL).side for var in converter.free]
-        enclosure = _enclose(converted, box)
+        enclosure = _enclose(converted, converter.names, box)
         if enclosure.is_empty:
             roots = (node for node in postorder(converted) if node.op in ("sqrt", "pow"))
-            if any(_enclose(root.args[0], box).hi < 0 for root in roots):
+            if any(_enclose(root.args[0], converter.names, box).hi < 0 for root in roots):
                 raise Infeasible("the expression takes a fractional power of something that is always negative")
             enclosure = Interval.entire()
         if _is_condition(expr):
@@ -102,8 +102,8 @@ def fbbt(
         return bounds
 
 
-def _enclose(expr: Expr, box: Sequence[Side]) -> Interval:
-    return functions_of([expr], local_names(len(box)))[0].enclose(box)
+def _enclose(expr: Expr, names: Sequence[str], box: Sequence[Side]) -> Interval:
+    return functions_of([expr], tuple(names))[0].enclose(box)
 
 
 def _is_condition(expr: Any) -> bool:

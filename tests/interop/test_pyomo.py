@@ -134,6 +134,21 @@ def test_indexed_components():
     assert by_name(fbbt(m.b)) == {"y": (2, None)}
 
 
+def test_a_bound_on_a_sub_expression_serves_wherever_it_occurs():
+    wide = dict.fromkeys("xyz", (-99, 99))
+    m = model(lambda m: m.x + m.y >= math.pi, lambda m: m.x + m.y <= 2 * math.pi, **wide)
+    m.c.add(m.z == pyo.sin(m.x + m.y))
+    assert fbbt(m)[m.z][0] == -1 and 0 < m.z.ub <= 1e-15
+    m = model(lambda m: (1, m.x * m.y, 4), lambda m: m.z == pyo.sqrt(m.y * m.x), lambda m: m.w >= m.z, w=(0, 9), **wide)
+    assert fbbt(m)[m.z] == (1, 2) and m.w.bounds == (1, 9)
+    m = model(lambda m: m.x - m.y >= 2, lambda m: pyo.exp(m.x - m.y) + m.z**2 <= 7, **wide)
+    with pytest.raises(Infeasible):
+        fbbt(m)
+    # Within the tolerance, x + y = 1 meets both.
+    m = model(lambda m: m.x + m.y >= 1 + 1e-9, lambda m: (m.x + m.y) ** 3 <= 1, **wide)
+    assert fbbt(m)[m.x][0] <= 0 <= m.x.ub
+
+
 def test_disjuncts_that_need_not_hold():
     m = model(x=(0, 10))
     m.d = gdp.Disjunct([1, 2])

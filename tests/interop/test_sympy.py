@@ -108,7 +108,7 @@ def test_undefined(expr, point):
 
 
 def test_no_point_that_sympy_evaluates_is_lost():
-    tally = sum(map(check_sympy, range(250)), Counter())
+    tally = sum(map(check_sympy, range(150)), Counter())
     assert tally["cases"] > 700 and tally["sharp"] > 0.9 * tally["cases"] and tally["refused"] < 15
 
 

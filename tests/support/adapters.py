@@ -85,7 +85,7 @@ class SymPyJudge:
         return self.known[exact]
 
     def value(self, node, point, may_be_complex=False):
-        """ArithmeticError where the manual calls it undefined: at nan, at a limit, and at a complex value outside Abs."""
+        """ArithmeticError where the manual calls it undefined: at nan, a limit or a complex value outside Abs."""
         sp = self.sp
         if not node.args:
             return point.get(node, node)
