@@ -19,7 +19,7 @@ EXAMPLES = """examples:
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--tol", type=float, default=1e-9, help="find each end to within TOL*max(1, |end|) (default: 1e-9)"
+        "--tol", type=float, help="find each end to within TOL*max(1, |end|) (default: nine digits, in any units)"
     )
     parser.add_argument("--timeout", type=float, metavar="SECONDS", help="stop after this long, with bounds that hold")
 
@@ -51,7 +51,9 @@ def run(options: argparse.Namespace) -> Status:
     return Status.DONE if all(found.converged for found in ranges) else Status.STOPPED_BY_LIMIT
 
 
-def _search(problem: Problem, subjects: list[Subject], tol: float, timeout: float | None) -> tuple[list[Range], bool]:
+def _search(
+    problem: Problem, subjects: list[Subject], tol: float | None, timeout: float | None
+) -> tuple[list[Range], bool]:
     """Each function gets an even share of the time that is left. After Ctrl-C the rest get one evaluation."""
     start, interrupted = time.monotonic(), False
     ranges: list[Range] = []

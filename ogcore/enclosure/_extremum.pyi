@@ -10,9 +10,10 @@ class Extremum:
         variables: tuple[str, ...],
         box: Any,
         highest: bool,
-        tolerance: float,
+        tolerance: float | None,
         memory: int,
         grouping: bool,
+        form: Tape | None = None,
     ) -> None: ...
     @property
     def nodes(self) -> int: ...

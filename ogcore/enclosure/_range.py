@@ -12,9 +12,13 @@ from numpy.typing import NDArray
 
 from ogcore._errors import Interrupted
 from ogcore.enclosure._extremum import Extremum
+from ogcore.enclosure._grouping import Derivatives
+from ogcore.expression._equal_forms import sharpened
+from ogcore.expression._expr import Expr
+from ogcore.expression._walk import variable_names
 from ogcore.machine._rounding import default_mode
 from ogcore.tape._tape import Tape
-from ogcore.values._boxes import as_box
+from ogcore.values._boxes import Bounds, as_box
 from ogcore.values._interval_type import Interval
 
 MEMORY_LIMIT = 256 << 20  # bytes of waiting boxes, for the two ends together
@@ -26,12 +30,12 @@ class Range:
     """What `Function.range` proved: outer ⊇ the hull of the range ⊇ inner.
 
     inner
-        Empty if no two values of f are proved to differ, as for a constant that is no double.
+        Empty if no number is proved to lie between two values of f, as for a constant that is no double.
     argmin, argmax
         Points of the box, in the order of `variables`, at which f is defined and reaches the ends of `inner` or
         goes beyond. None if no such point was found.
     converged
-        Each end of the range is known to within tol * max(1, |end|).
+        Each end of the range is known to within the tolerance.
     nodes
         How many boxes were examined.
     """
@@ -47,14 +51,25 @@ class Range:
 
 
 def find_range(
-    tape: Tape, variables: tuple[str, ...], box: Any, tol: Any, timeout: Any, grouping: bool = True
+    tape: Tape,
+    variables: tuple[str, ...],
+    box: Any,
+    tol: Any,
+    timeout: Any,
+    grouping: bool = True,
+    *,
+    expr: Expr | None = None,
 ) -> Range:
+    """With `expr`, the formula of the tape, other forms of it may give the bounds."""
     with default_mode():
-        tolerance = _nonnegative("tol", tol)
+        tolerance = None if tol is None else _nonnegative("tol", tol)
         deadline = math.inf if timeout is None else time.monotonic() + _nonnegative("timeout", timeout)
     bounds = as_box(box, variables)
-    ends = [Extremum(tape, variables, bounds, top, tolerance, MEMORY_LIMIT // 2, grouping) for top in (False, True)]
-    cuts = max(1, SLOTS_PER_TURN // len(tape))
+    form = None if expr is None else _other_form(tape, expr, variables, bounds)
+    ends = [
+        Extremum(tape, variables, bounds, top, tolerance, MEMORY_LIMIT // 2, grouping, form) for top in (False, True)
+    ]
+    cuts = max(1, SLOTS_PER_TURN // len(form or tape))
     try:
         unfinished = ends
         while unfinished and time.monotonic() < deadline:
@@ -62,6 +77,15 @@ def find_range(
         return _result(*ends)
     except KeyboardInterrupt:
         raise Interrupted(_result(*ends)) from None
+
+
+def _other_form(tape: Tape, expr: Expr, variables: tuple[str, ...], box: Bounds) -> Tape | None:
+    if np.isfinite(box).all() and Derivatives(tape, variables, box).is_continuous:
+        return None
+    form = sharpened(expr, dict(zip(variables, map(Interval, box), strict=True)), tails=True)
+    if form is expr or variable_names([form]) != variable_names([expr]):  # a point needs every coordinate
+        return None
+    return Tape(form, {name: place for place, name in enumerate(variables)})
 
 
 def _result(lowest: Extremum, highest: Extremum) -> Range:

@@ -171,3 +171,71 @@ def test_the_mode_of_the_caller_changes_nothing(mode):
 def test_bad_limits(name, value, error):
     with pytest.raises(error, match=name):
         og.Function("x").range([(0, 1)], **{name: value})
+
+
+def assert_found(r, least, most):
+    size = max(abs(least), abs(most))
+    assert r.converged and r.outer.lo <= least + 1e-15 * size and most - 1e-15 * size <= r.outer.hi
+    for end, outer, inner in zip((least, most), r.outer, r.inner, strict=True):
+        assert (outer, inner) == pytest.approx((end, end), rel=2e-9, abs=0 if end else 1e-9 * size)
+
+
+@pytest.mark.parametrize("power", range(-25, 26, 10))
+def test_any_units(power):
+    energy, length = 1.65 * 10.0**power, 3.4 * 10.0 ** (-power // 2)
+    f = og.Function(lambda r: 4 * energy * ((length / r) ** 12 - (length / r) ** 6))
+    for far in (3 * length, INF):
+        r = f.range([(length / 1.25, far)])
+        assert_found(r, -energy, 4 * energy * (1.25**12 - 1.25**6))
+        assert r.argmin[0] == pytest.approx(2 ** (1 / 6) * length, rel=1e-4, abs=0)
+    assert_found(og.Function(lambda x: energy * x / (length + x)).range([(0, INF)]), 0, energy)
+    assert_found(og.Function(lambda x: x * og.exp(-x / length)).range([(0, INF)]), 0, length / math.e)
+    assert_found(og.Function(lambda x: og.sin(x / length) / x).range([(-INF, INF)]), SINC / length, 1 / length)
+
+
+def test_a_given_tolerance_is_absolute_below_one():
+    r = og.Function("1e-12*(x^3 - x)").range([(0, 2)], tol=1e-9)
+    assert r.converged and r.nodes == 2
+
+
+SINC = -0.21723362821122166
+LINE, HALF = (-INF, INF), (0, INF)
+
+
+@pytest.mark.parametrize(
+    ("text", "box", "least", "most"),
+    [
+        ("x/(1 + x)", [HALF], 0, 1),
+        ("x*exp(-x)", [HALF], 0, 1 / math.e),
+        ("(2*x^2 + 1)/(x^2 + 3)", [LINE], 1 / 3, 2),
+        ("log(x)/x", [(1, INF)], 0, 1 / math.e),
+        ("sqrt(x^2 + 1) - x", [HALF], 0, 1),
+        ("(1 + 1/x)^x", [(1, INF)], 2, math.e),
+        ("x^3/(exp(x) - 1)", [HALF], 0, 1.4214354727477363),
+        ("x*y*exp(-x - y)", [HALF, HALF], 0, math.exp(-2)),
+        ("(x + y)/(1 + x^2 + y^2)", [LINE, LINE], -math.sqrt(0.5), math.sqrt(0.5)),
+        ("x*log(x) + (1 - x)*log(1 - x)", [(0, 1)], -math.log(2), 0),
+        ("x*(log(x) - 1)", [(0, 2)], -1, 0),
+        ("sqrt(x)*log(x)", [(0, 1)], -2 / math.e, 0),
+        ("x^x", [(0, 1)], math.exp(-1 / math.e), 1),
+        ("sin(x)/x", [(-10, 10)], SINC, 1),
+        ("(exp(x) - 1)/x", [(-1, 1)], 1 - 1 / math.e, math.e - 1),
+        ("(1 - cos(x))/x^2", [(-3, 3)], (1 - math.cos(3)) / 9, 0.5),
+        ("(x^2 - 0.01)/(x - 0.1)", [(0, 3)], 0.1, 3.1),
+        ("y*sin(x)/x", [(0, 3), (-1, 2)], -1, 2),
+        ("x^2 - x + sqrt(y)", [(1, 2), (-1, 4)], 0, 4),
+    ],
+)
+def test_tails_and_open_ends(text, box, least, most):
+    f = og.Function(text)
+    r = f.range(box)
+    assert_found(r, least, most)
+    assert f.is_continuous(r.argmin) and f.is_continuous(r.argmax)
+
+
+def test_enclose_keeps_the_formula_as_written():
+    assert og.Function("sin(x)/x").enclose([(-1, 1)]) == Interval.entire()
+
+
+def test_a_constant_that_is_a_double_is_its_own_inner_range():
+    assert og.Function("1 + 0*x").range([(0, 1)]).inner == Interval(1)
