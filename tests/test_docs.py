@@ -18,7 +18,7 @@ PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
 MODULES = [
     module.name
     for module in pkgutil.walk_packages(ogcore.__path__, "ogcore.")
-    if not re.search(r"interop\.|_plot_|_avx|__main__", module.name)  # importing these needs an extra, or a processor
+    if not re.search(r"interop\.|plots\.|sympy|native\.|_avx|__main__", module.name)  # importing these needs an extra, or a processor
 ]
 
 

@@ -33,8 +33,11 @@ def examples(tmp_path):
     return shutil.copytree(CHECKOUT / "examples" / "embedding", tmp_path / "embedding")
 
 
-def test_each_loop_finds_the_three_roots(examples):
+@pytest.mark.parametrize("header", ["installed", "released"])
+def test_each_loop_finds_the_three_roots(examples, header):
     pytest.importorskip("numba")
+    if header == "released":  # a header beside the source comes first
+        shutil.copy(CHECKOUT / "tests" / "data" / "released" / "ogcore.h", examples)
     build(examples)
     ran = python(examples, "run.py")
     assert ran.returncode == 0, ran.stderr

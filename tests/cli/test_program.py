@@ -63,3 +63,8 @@ def test_an_ascii_terminal():
     done = subprocess.run(command, capture_output=True, env={**os.environ, "PYTHONIOENCODING": "ascii"})
     assert (done.returncode, done.stderr) == (0, b"")
     assert rb"\u03b8" in done.stdout
+
+
+def test_a_bad_count_of_lanes_is_one_message():
+    done = subprocess.run([*PROGRAM, *CUBIC], capture_output=True, text=True, env={**os.environ, "OGCORE_LANES": "3"})
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1) and "OGCORE_LANES" in done.stderr
