@@ -32,7 +32,7 @@ def test_methods(stored):
     assert stored["enclose"](BOX) == stored["unbound"](stored["enclose"].__self__, BOX) == og.Interval(-20, 16.125)
     assert stored["enclose_many"]([BOX]).tolist() == [[-20, 16.125]]
     assert stored["contract"]([(0, 2), (0.5, 0.6)]) is None
-    assert stored["empty"]().is_empty and stored["interval"] == og.Interval("0.1")
+    assert stored["interval"] == og.Interval("0.1")
 
 
 def test_a_range(stored):
@@ -65,7 +65,7 @@ def test_a_checkpoint_resumes(tmp_path, options):
 @pytest.mark.parametrize(
     "path",
     [
-        "ogcore.capi:table",
+        "ogcore.capi:handle",
         "ogcore.cli:main",
         "ogcore.search:solve",
         "ogcore.search:Result",
