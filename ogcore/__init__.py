@@ -68,4 +68,4 @@ __all__ += _math.__all__
 
 for _name in __all__:
     _publish(globals()[_name])
-_keep_resolving()
+_keep_resolving(globals())
