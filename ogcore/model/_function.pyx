@@ -219,18 +219,18 @@ cdef class Function:
             PyMem_Free(memory)
         return wrap(result)
 
-    def range(self, box, tol=1e-9, timeout=None):
+    def range(self, box, tol=None, timeout=None):
         """The exact range of f on the box, between an outer and an inner enclosure, by branch and bound.
 
-        It has converged when the two differ at each end by at most tol * max(1, |end|). Both are true even if it
-        stops before: after `timeout` seconds, at 256 MiB of waiting boxes, at a pole, or on Ctrl-C, which raises
-        Interrupted with the result so far.
+        It has converged when the two differ at each end by at most 1e-9 of that end, or of the usual size of f if that
+        is larger; with `tol`, by at most tol * max(1, |end|). Both are true even if it stops before: after `timeout`
+        seconds, at 256 MiB of waiting boxes, at a pole, or on Ctrl-C, which raises Interrupted with the result so far.
 
         >>> r = Function("x^3 - x").range({"x": (0.5, 2)})
         >>> r.converged, f"{r.outer:.6}"
         (True, '[-0.384901, 6]')
         """
-        return find_range(self.compiled(), self.variables, box, tol, timeout)
+        return find_range(self.compiled(), self.variables, box, tol, timeout, expr=self.expr)
 
     def gradient(self, box):
         """An enclosure of each partial derivative, in the order of `variables`.

@@ -220,7 +220,9 @@ class IntervalArray:
         return result if out is None else stored_in(out, result)
 
     def __array_function__(self, function: Any, kinds: Any, arguments: Any, options: Any) -> Any:
-        if not all(issubclass(kind, IntervalArray | np.ndarray) for kind in kinds):
+        if any(
+            hasattr(kind, "holds_expressions") or not issubclass(kind, IntervalArray | np.ndarray) for kind in kinds
+        ):
             return NotImplemented
         if function not in FUNCTIONS:
             raise TypeError(f"{function.__module__}.{function.__name__} does not take an IntervalArray")
