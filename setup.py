@@ -37,12 +37,15 @@ FLAGS_IF_KNOWN = [
     "-Werror=unsupported-floating-point-opt",
 ]
 
+# That tuning copies an interval in whole vectors; after a copy in halves, the next load stalls. GCC's own budget for
+# inlining leaves even a quotient as a call.
+IN_LANES = ["-Wno-unused-function", "-mtune=skylake-avx512", "-DCYTHON_INLINE=inline __attribute__((always_inline))"]
+
 # A module whose name ends so is compiled for that instruction set, and imported only where the CPU has it.
 VECTOR_FLAGS = {
     "_single_avx2": ["-Wno-unused-function", "-mavx2"],
-    # Tuned for no processor in particular, GCC copies a vector in halves, and the next load of it stalls.
-    "_avx2": ["-DOG_LANES=4", "-Wno-unused-function", "-mavx2", "-mtune=skylake-avx512"],
-    "_avx512": ["-DOG_LANES=8", "-Wno-unused-function", "-mavx512f", "-mavx512dq"],
+    "_avx2": ["-DOG_LANES=4", "-mavx2", *IN_LANES],
+    "_avx512": ["-DOG_LANES=8", "-mavx512f", "-mavx512dq", *IN_LANES],
 }
 
 # Only compile() needs this module, so the rest installs without a C++ compiler.

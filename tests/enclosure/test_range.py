@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import ogcore as og
-from ogcore import Interval, _range
+from ogcore import Interval
+from ogcore.enclosure import _range
 from ogcore.enclosure._extremum import Extremum
 from ogcore.tape._tape import Tape
 from support.formulas import points_of, random_boxes, random_formula

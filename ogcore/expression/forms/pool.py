@@ -44,7 +44,7 @@ class Pool:
 
     def size(self, node: Expr) -> int:
         """How many nodes it would have as a tree. Each rule leaves alone what is large, and so takes linear time."""
-        return self._sizes[node]
+        return self._sizes[node] if node.args else 1
 
     def rewrite(self, root: Expr, rule: Rule) -> Expr:
         """A rule sees each node as it was, so the outermost that it accepts decides."""
