@@ -40,7 +40,7 @@ def _operators(ufunc: np.ufunc) -> tuple[Any, Any, Any]:
     return forward, reflected, in_place
 
 
-def _method(function: Callable[..., Any]) -> Any:
+def _method(function: Any) -> Any:
     def method(self: IntervalArray, *arguments: Any, **options: Any) -> Any:
         return FUNCTIONS[function](self, *arguments, **options)
 
@@ -245,7 +245,7 @@ class IntervalArray:
     def _text(self, show: Callable[[Interval], str], separator: str, prefix: str) -> str:
         """NumPy lays out the places, so that a large array is cut short as its own are."""
         lo, hi = self._ends
-        formatter: Any = {"int": lambda place: show(from_ends(lo.flat[place], hi.flat[place]))}
+        formatter: Any = {"int": lambda place: show(from_ends(lo.item(place), hi.item(place)))}
         places = np.arange(self.size).reshape(self.shape)
         return np.array2string(places, separator=separator, prefix=prefix, formatter=formatter)
 

@@ -168,7 +168,7 @@ def _polyval(coefficients: Any, x: Any) -> Any:
 def _filled(like: Any, fill_value: Any, dtype: Any = None, *, shape: Any = None) -> IntervalArray:
     if dtype is not None and np.dtype(dtype) != object:
         raise TypeError(f"an IntervalArray has no dtype, such as {np.dtype(dtype)}: leave it out")
-    return _broadcast_to(fill_value, like.shape if shape is None else shape).copy()
+    return IntervalArray(_broadcast_to(fill_value, like.shape if shape is None else shape))
 
 
 def _rearranging(function: Callable[..., Any], operands: int = 1, listed: bool = False) -> Callable[..., Any]:
@@ -267,29 +267,28 @@ def _on_all(function: Callable[..., Any], *arrays: Any) -> Any:
     return _rearranging(function, len(arrays))(*arrays)
 
 
-FUNCTIONS.update(
-    {
-        **{one: partial(_on_all, one) for one in (np.atleast_1d, np.atleast_2d, np.broadcast_arrays)},
-        np.append: _rearranging(np.append, 2),
-        np.shape: lambda x: x.shape,
-        np.ndim: lambda x: x.ndim,
-        np.size: lambda x, axis=None: np.size(x.lo, axis),
-        np.zeros_like: lambda x, *dtype, **options: _filled(x, 0, *dtype, **options),
-        np.empty_like: lambda x, *dtype, **options: _filled(x, 0, *dtype, **options),
-        np.ones_like: lambda x, *dtype, **options: _filled(x, 1, *dtype, **options),
-        np.full_like: _filled,
-        np.array_equal: lambda a, b: _array(a).shape == _array(b).shape and bool(np.all(_equal(a, b))),
-        np.mean: _mean,
-        np.var: _variance,
-        np.std: lambda *arguments, **options: elementwise("sqrt", _variance(*arguments, **options)),
-        np.dot: _dot,
-        np.inner: lambda a, b: _dot(a, _array(b).T),
-        np.outer: lambda a, b: _array(a).reshape(-1, 1) * _array(b).reshape(1, -1),
-        np.trace: lambda x, *arguments, **options: x.diagonal(*arguments, **options).sum(-1),
-        np.linalg.norm: _norm,
-        np.where: _where,
-        np.clip: _clip,
-        np.diff: _differences,
-        np.polyval: _polyval,
-    }
-)
+_OTHERS: dict[Any, Any] = {
+    **{one: partial(_on_all, one) for one in (np.atleast_1d, np.atleast_2d, np.broadcast_arrays)},
+    np.append: _rearranging(np.append, 2),
+    np.shape: lambda x: x.shape,
+    np.ndim: lambda x: x.ndim,
+    np.size: lambda x, axis=None: np.size(x.lo, axis),
+    np.zeros_like: lambda x, *dtype, **options: _filled(x, 0, *dtype, **options),
+    np.empty_like: lambda x, *dtype, **options: _filled(x, 0, *dtype, **options),
+    np.ones_like: lambda x, *dtype, **options: _filled(x, 1, *dtype, **options),
+    np.full_like: _filled,
+    np.array_equal: lambda a, b: _array(a).shape == _array(b).shape and bool(np.all(_equal(a, b))),
+    np.mean: _mean,
+    np.var: _variance,
+    np.std: lambda *arguments, **options: elementwise("sqrt", _variance(*arguments, **options)),
+    np.dot: _dot,
+    np.inner: lambda a, b: _dot(a, _array(b).T),
+    np.outer: lambda a, b: _array(a).reshape(-1, 1) * _array(b).reshape(1, -1),
+    np.trace: lambda x, *arguments, **options: x.diagonal(*arguments, **options).sum(-1),
+    np.linalg.norm: _norm,
+    np.where: _where,
+    np.clip: _clip,
+    np.diff: _differences,
+    np.polyval: _polyval,
+}
+FUNCTIONS.update(_OTHERS)

@@ -88,7 +88,7 @@ def _round_outward(array: NDArray[Any]) -> Bounds:
     if array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned:
         return array
     below, above = neighbours(array)
-    bounds = np.require(below, requirements="CA")
+    bounds = np.require(below, requirements=["C", "A"])
     if above is not below:
         bounds[..., 1] = above[..., 1]
         with default_mode():

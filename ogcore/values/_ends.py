@@ -92,7 +92,7 @@ def _interval(shape: tuple[int, ...], place: int, *ends: Any) -> Interval:
     try:
         if type(ends[0]) is Interval and len(ends) == 1:
             return ends[0]
-        if isinstance(ends[0], list | tuple) or getattr(ends[0], "ndim", 0):
+        if isinstance(ends[0], list | tuple) or getattr(ends[0], "ndim", 0) > 0:
             raise ValueError("it is a sequence, so the rows differ in shape")
         return Interval(*ends)
     except (TypeError, ValueError) as error:

@@ -32,7 +32,7 @@ def on_both(ends: Ends, rearrange: Callable[[Bounds], Bounds]) -> Ends:
 
 
 def _packed(ends: Ends) -> Ends:
-    return on_both(ends, lambda end: end if end.flags.carray else np.require(end, requirements="CA"))
+    return on_both(ends, lambda end: end if end.flags.carray else np.require(end, requirements=["C", "A"]))
 
 
 def _blank(shape: tuple[int, ...]) -> Ends:

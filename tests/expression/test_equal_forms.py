@@ -42,7 +42,7 @@ def exact_value(expr, point):
 
 def growing(rng, depth, names):
     if depth == 0:
-        return rng.choice([*names, *names, "1", "3", "0.1", "1e-5", "1e7"])
+        return rng.choice([*names * 12, "1", "3", "0.1", "1e-5", "1e7"])
     a, b = growing(rng, depth - 1, names), growing(rng, rng.randrange(depth), names)
     shapes = "({} + {})|({} - {})|({}*{})|({}/{})|({}/(1 + {}^2))|exp({})|exp(-{})|log({})|sqrt({})|abs({})|({})^3"
     return rng.choice((shapes + "|({})^(2/3)|({})^-2|atan({})|cosh({})|sinh({})|(2 + {}^2)^{}").split("|")).format(a, b)
@@ -65,7 +65,7 @@ def logarithm(rng):
 
 
 KINDS = {
-    "tails": lambda rng: growing(rng, 3, rng.choice(["x", "x", "xy"])),
+    "tails": lambda rng: rng.choice("+-*/").join(growing(rng, depth, rng.choice(["x", "xy"])) for depth in (3, 2)),
     "corners": lambda rng: f"({growing(rng, 1, 'xy')} + x - y)/(1 + x^2 + 3*y^{rng.choice([2, 4])})",
     "quotients": quotient,
     "logarithms": logarithm,
@@ -93,10 +93,11 @@ def check(kind, seeds):
             point = {name: abs(coordinate(rng)) if side.lo == 0 else coordinate(rng) for name, side in sides.items()}
             if (value := exact_value(expr, point)) is not None:
                 compared += 1
-                slack = abs(value) * 2.0**-200  # the oracle's own rounding
+                value = Fraction(*map(int, value.as_integer_ratio()))
+                slack = abs(value) / 2**200 + Fraction(1, 2**1100)  # the oracle's own rounding, where all cancels
                 for box in (point, {name: (x, x + abs(x) / 3) for name, x in point.items()}):
                     lo, hi = function.enclose(box)
-                    assert lo - 1e-300 - slack <= value <= hi + 1e-300 + slack, (seed, text, box)
+                    assert lo <= value + slack and value - slack <= hi, (seed, text, box)
     return changed, compared
 
 
