@@ -29,6 +29,7 @@ from ogcore.values._box_input cimport read_box
 
 from ogcore.branching._exact_points import ExactCheck
 from ogcore.branching._outcome import ASIDE, Outcome
+from ogcore.branching._sharper import sharper_system
 from ogcore.branching._strategies import Plan, make_plan
 from ogcore.machine._rounding import default_mode
 from ogcore.values._boxes import as_boxes
@@ -97,7 +98,7 @@ cdef class Searcher:
     cdef int faint_samples, dim_samples
 
     # Other forms of the constraints. They take Python to make, so the compiled loop pauses when it needs one.
-    cdef bint wants_taylor, wants_sharper, lacks_form
+    cdef bint wants_taylor, wants_sharper, has_sought_sharper, lacks_form
     cdef TaylorForms taylor
     cdef int taylor_failures, taylor_rest
     cdef Problem sharper
@@ -133,10 +134,10 @@ cdef class Searcher:
             self.free += not problem.integral[i] and not is_point(problem.domain[i])
         leave(&saved)
         self.isolated = problem.equations >= self.free
-        self.wants_sharper = True
+        self.wants_sharper = self.has_sought_sharper = True  # only an operation with a domain has another form
         for i in range(problem.count):
             if problem.constraints[i].code.risks:
-                self.wants_sharper = False
+                self.wants_sharper = self.has_sought_sharper = False
 
     def copy(self):
         """A Searcher for another thread. It shares the contractors, and has learned nothing yet."""
@@ -249,7 +250,7 @@ cdef class Searcher:
         if self.faint_samples:
             self.taylor_failures = self.taylor_rest = 0
         if self.faint_samples >= FAINT_SAMPLES and not self.wants_taylor:
-            self.wants_taylor = self.lacks_form = True
+            self.wants_taylor = self.wants_sharper = self.lacks_form = True
         return self.dim_samples >= DIM_SAMPLES and clear < DIM and self.rule.grain == NULL
 
     cdef bint is_worth_a_proof(self, const ival* box) noexcept nogil:
@@ -377,6 +378,11 @@ cdef class Searcher:
         with default_mode():
             if self.wants_taylor and self.taylor is None:
                 self.taylor = TaylorForms(self.problem.system)
+            if self.wants_sharper and not self.has_sought_sharper:
+                self.has_sought_sharper = True
+                if (system := sharper_system(self.problem.system)) is not None:
+                    self.sharper = Problem(system)
+                    self.sharper_memory = <char*>allocate(self.keep, verdict_size(self.sharper), 1)
         self.lacks_form = False
         return 0
 

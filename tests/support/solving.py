@@ -80,3 +80,15 @@ def save_cut_at_roots(system, side, path):
     pending = np.array(list(product(pairwise(cuts), repeat=2)))
     unsearched = og.solve(system, timeout=0)._record
     og.Result(unsearched._replace(pending=pending, depths=np.full(len(pending), 8, np.int32))).save(path)
+
+
+def contains(box, point):
+    """Exactly, for a point of rationals."""
+    return all(lo <= x <= hi for (lo, hi), x in zip(box.tolist(), point, strict=True))
+
+
+def solved(constraints, *sides, **options):
+    """The whole answer for the variables x, y, z and w."""
+    result = og.solve(og.System(constraints, dict(zip("xyzw", sides, strict=False))), timeout=120, **options)
+    assert result.complete
+    return result
