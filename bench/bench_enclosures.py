@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from harness.boxes import random_boxes
 from harness.codac_process import codac_process
+from harness.native import compiled_system
 from harness.programs import translate
 from harness.systems import load_system, origin, system_names
 from harness.tables import Ratio, Table
@@ -22,13 +23,32 @@ CALLS = Table(
     mean=True,
     note=f"codac evaluates in natural mode. {origin()}",
 )
-BATCHES = Table(
-    f"enclose_many on {BATCH_BOXES:,} boxes, ns per equation and box",
-    ["natural", "monotonic", "og", "crival"],
-    [Ratio("crival", "natural", target=10), Ratio("crival", "og", target=2.5)],
+NATIVE_CALLS = Table(
+    "One call of enclose with og from Python, interpreted and native, ns per equation",
+    ["Function", "native Function", "VectorFunction", "native VectorFunction"],
+    [Ratio("Function", "native Function", target=1.3), Ratio("VectorFunction", "native VectorFunction", target=1.3)],
     scale=1e9,
     mean=True,
-    note=f"crival computes the natural enclosure. {origin()}",
+    note=origin(),
+)
+BATCHES = Table(
+    f"VectorFunction.enclose_many on {BATCH_BOXES:,} boxes, ns per equation and box",
+    ["natural", "monotonic", "og", "native natural", "native og", "crival"],
+    [
+        Ratio("crival", "natural", target=10),
+        Ratio("crival", "og", target=2.5),
+        Ratio("crival", "native natural", target=16),
+        Ratio("crival", "native og", target=4, floor=1),
+    ],
+    scale=1e9,
+    mean=True,
+    note=f"crival computes the natural enclosure of every equation, on arrays made beforehand. {origin()}",
+)
+COMPILING = Table(
+    "Compiling a whole system, and the count of boxes in a batch at which that has paid",
+    ["natural, ms", "natural, boxes", "og, ms", "og, boxes"],
+    mean=True,
+    note="The first og of a process takes a little longer, as it also compiles what all functions share.",
 )
 
 
@@ -64,6 +84,26 @@ def test_call(measure, name, method):
     measure(CALLS, name, method, job, len(calls) * len(boxes))
 
 
+@pytest.mark.parametrize("column", NATIVE_CALLS.columns)
+def test_native_call(measure, name, column):
+    system = load_system(name)
+    boxes = list(random_boxes(system.box, SINGLE_BOXES))
+    if column == "native VectorFunction":
+        calls = [compiled_system(name, "og")[0].enclose]
+    elif column == "native Function":
+        pytest.importorskip("llvmlite")
+        calls = [function.compile().enclose for function in system.functions]
+    else:
+        calls = [function.enclose for function in (system.functions if column == "Function" else [system.residuals])]
+
+    def job():
+        for enclose in calls:
+            for box in boxes:
+                enclose(box)
+
+    measure(NATIVE_CALLS, name, column, job, len(system.functions) * len(boxes))
+
+
 def test_call_in_codac(measure, codac, name):
     system = load_system(name)
     boxes = random_boxes(system.box, SINGLE_BOXES)
@@ -77,12 +117,21 @@ def test_call_in_codac(measure, codac, name):
 def test_batch(measure, name, method):
     system = load_system(name)
     boxes = random_boxes(system.box, BATCH_BOXES)
-
-    def job():
-        for function in system.functions:
-            function.enclose_many(boxes, method=method)
-
+    job = partial(system.residuals.enclose_many, boxes, method)
     measure(BATCHES, name, method, job, len(system.functions) * len(boxes))
+
+
+@pytest.mark.parametrize("method", ["natural", "og"])
+def test_native_batch(measure, name, method):
+    system = load_system(name)
+    boxes, (function, seconds) = random_boxes(system.box, BATCH_BOXES), compiled_system(name, method)
+    job = partial(function.enclose_many, boxes, method)
+    results = measure(BATCHES, name, f"native {method}", job, len(system.functions) * len(boxes))
+    assert results.tobytes() == system.residuals.enclose_many(boxes, method).tobytes()
+    COMPILING.enter(name, f"{method}, ms", 1e3 * seconds)
+    cells = BATCHES.cells.get(name, {})
+    if (gain := cells.get(method, 0) - cells.get(f"native {method}", 0)) > 0:
+        COMPILING.enter(name, f"{method}, boxes", 1e9 * seconds / (gain * len(system.functions)))
 
 
 def test_batch_in_crival(measure, name):

@@ -1,7 +1,7 @@
 """The memory that ten million boxes, ten million calls and each solve take."""
 
 import pytest
-from harness.memory import batch_overhead, growth_over_calls, in_new_process, peak_of_solving
+from harness.memory import batch_overhead, growth_over_calls, growth_over_compiling, in_new_process, peak_of_solving
 from harness.systems import system_files
 from harness.tables import Table
 
@@ -19,6 +19,16 @@ def check(row, used, limit):
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
 def test_batch(dtype):
     check(f"{COUNT:,} {dtype} boxes, beyond input and output", in_new_process(batch_overhead, COUNT, dtype), 50e6)
+
+
+def test_native_batch():
+    pytest.importorskip("llvmlite")
+    check(f"{COUNT:,} boxes in native code, likewise", in_new_process(batch_overhead, COUNT, "float64", True), 50e6)
+
+
+def test_compiling():
+    pytest.importorskip("llvmlite")
+    check("compiling and dropping 200 functions", in_new_process(growth_over_compiling, 200), 1e6)
 
 
 @pytest.mark.parametrize("call", ["enclose", "Interval arithmetic"])

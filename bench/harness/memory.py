@@ -26,9 +26,9 @@ def peak_bytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def batch_overhead(count: int, dtype: str) -> float:
+def batch_overhead(count: int, dtype: str, native: bool = False) -> float:
     """The rise in peak memory during one batch, less its output."""
-    function = og.Function(FORMULA)
+    function = og.VectorFunction([FORMULA, "x^2 - x"]).compile() if native else og.Function(FORMULA)
     boxes = np.empty((count, 1, 2), dtype)
     boxes[..., 0], boxes[..., 1] = -2, 1
     before = peak_bytes()
@@ -46,6 +46,16 @@ def growth_over_calls(count: int, call: str) -> float:
     for _ in range(count):
         job()
     return peak_bytes() - before
+
+
+def growth_over_compiling(count: int) -> float:
+    """The rise in peak memory over compiling and dropping `count` functions, after as many to warm up."""
+    peaks = []
+    for _ in range(2):
+        for k in range(count):
+            og.Function(f"{FORMULA} + {k}").compile()
+        peaks.append(peak_bytes())
+    return peaks[1] - peaks[0]
 
 
 def peak_of_solving(path: Path) -> float:

@@ -10,13 +10,14 @@ TABLES: list["Table"] = []
 class Ratio:
     """The column `peer` over the column `ours`: how many times as fast we are.
 
-    `target` applies to the row `row`, or else to the geometric mean.
+    `target` applies to the row `row`, or else to the geometric mean. `floor` applies to every row.
     """
 
     peer: str
     ours: str
     target: float | None = None
     row: str | None = None
+    floor: float | None = None
 
     @property
     def label(self) -> str:
@@ -58,6 +59,10 @@ class Table:
             if ratio.target is not None and (value := rows.get(row, {}).get(ratio.label)) is not None:
                 verdict = "met" if value >= ratio.target else "MISSED"
                 verdicts.append(f"{ratio.label}, {row}: {figure(value)}x, target {ratio.target:g}x, {verdict}")
+            if ratio.floor is not None and (known := [name for name in self.cells if ratio.label in rows[name]]):
+                least, row = min((rows[name][ratio.label], name) for name in known)
+                verdict = "met" if least >= ratio.floor else "MISSED"
+                verdicts.append(f"{ratio.label}, least on {row}: {figure(least)}x, target {ratio.floor:g}x, {verdict}")
         parts = [f"## {self.title}", self.note, markdown(["", *labels], lines), "\n".join(verdicts)]
         return "\n\n".join(part for part in parts if part)
 

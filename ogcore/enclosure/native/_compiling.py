@@ -26,6 +26,9 @@ MOST_OCCURRENCES = 6
 # How many of that function's branches are kept. In a block, some lane mostly needs the work behind the others.
 BRANCHES = {"single": 2, "block": 1}
 
+# Those functions depend on no formula, so all share them. They are few, and never freed.
+_placers: dict[tuple[int, bool, int, tuple[int, int]], Library] = {}
+
 
 def chosen_methods(methods: str | Iterable[str]) -> list[str]:
     """Those that native code covers. Raises if it is not available, whichever they are."""
@@ -52,16 +55,23 @@ def compiled(plan: Plan) -> Plan:
 def assembly(plan: Plan, widest: int) -> str:
     listing = _recorder().record_plan(plan)
     fractional = plan.method == METHOD_CODES["og"]
-    counts = {step[2] for step in listing if step[0] == Kind.PLACE}
+    counts = {step[2] for step in listing if step[0] == Kind.PLACE and step[2] <= MOST_OCCURRENCES}
     parts = [declarations({1, widest})]
     for lanes in sorted({1, widest}):
-        size, callees = "single" if lanes == 1 else "block", _callees(lanes, widest)
-        placers = {count for count in counts if count <= MOST_OCCURRENCES}
+        callees = _callees(lanes, widest)
+        placers = {count: _placer(count, fractional, lanes, callees).address("place") for count in counts}
         parts.append(Writer(listing, lanes, callees, fractional).routine(f"enclose{lanes}", placers))
-        for count in sorted(placers):
-            steps, paths = _recorder().record_placing(count, fractional, lanes == 1, BRANCHES[size])
-            parts.append(Writer(steps, lanes, callees, fractional).placer(count, paths))
     return "\n".join(parts)
+
+
+def _placer(count: int, fractional: bool, lanes: int, callees: tuple[int, int]) -> Library:
+    key = count, fractional, lanes, callees
+    if key not in _placers:
+        size = "single" if lanes == 1 else "block"
+        steps, paths = _recorder().record_placing(count, fractional, lanes == 1, BRANCHES[size])
+        library = Library(declarations([lanes]) + Writer(steps, lanes, callees, fractional).placer(count, paths))
+        _placers.setdefault(key, library)  # another thread may have made one meanwhile, and be using it
+    return _placers[key]
 
 
 @cache

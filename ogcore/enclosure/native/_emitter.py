@@ -44,16 +44,12 @@ def declarations(lanes: Iterable[int]) -> str:
     return "\n".join([*lines, 'attributes #0 = { strictfp nounwind "min-legal-vector-width"="512" }', ""])
 
 
-def placer_name(count: int, lanes: int) -> str:
-    return f"place{count}x{lanes}"
-
-
 class Writer:
     """One function. With several lanes a register holds one step; with one lane, two, such as an interval's halves."""
 
     def __init__(self, listing: Listing, lanes: int, callees: tuple[int, int], fractional: bool) -> None:
         self.steps, self.lanes, self.fractional = listing, lanes, fractional
-        self.serve, self.place = (f"inttoptr (i64 {address} to ptr)" for address in callees)
+        self.serve, self.place = map(_at, callees)
         self.width = max(2, lanes)
         self.real, self.truth, self.bits = (f"<{self.width} x {kind}>" for kind in ("double", "i1", "i64"))
         self.lines: list[str] = []
@@ -62,8 +58,8 @@ class Writer:
         self.local: dict[object, str] = {}  # what holds only within the current block
         self.guards: list[int] = []
 
-    def routine(self, name: str, placers: set[int]) -> str:
-        """A Routine. `placers` has the counts of occurrences for which there is a function that places the leaves."""
+    def routine(self, name: str, placers: dict[int, int]) -> str:
+        """A Routine. `placers` has the address of what `placer` wrote, for some counts of occurrences."""
         self.lines.append(f"%operands = alloca [6 x {self.real}], align 64")
         effects = [i for i, step in enumerate(self.steps) if step[0] in EFFECTS]
         live = self.cone(effects)
@@ -80,7 +76,7 @@ class Writer:
                 self.check_guards()
                 places = [self.address("%p0", a), *(self.address("%p2", at) for at in (c, detail + c, 2 * detail))]
                 if b in placers:
-                    self.lines.append(f"call void @{placer_name(b, self.lanes)}({_pointers(places)}) #0")
+                    self.lines.append(f"call void {_at(placers[b])}({_pointers(places)}) #0")
                 else:
                     self.place_by_kernel(places, b)
             elif kind == Kind.RESULT:
@@ -97,7 +93,7 @@ class Writer:
         self.follow(paths, ())
         self.lines.append("declined:")
         self.place_by_kernel(["%p0", "%p1", "%p2", "%p3"], count)
-        return self.function(f"internal void @{placer_name(count, self.lanes)}", 4, ["ret void"])
+        return self.function("void @place", 4, ["ret void"])
 
     def function(self, head: str, pointers: int, ending: list[str]) -> str:
         arguments = _pointers(f"%p{i}" for i in range(pointers))
@@ -160,7 +156,7 @@ class Writer:
         if self.guards:
             self.check_guards()
         else:
-            self.decline_if(self.line(f"icmp eq ptr %p2, inttoptr (i64 {2 * len(self.lines) + 1} to ptr)"))
+            self.decline_if(self.line(f"icmp eq ptr %p2, {_at(2 * len(self.lines) + 1)}"))
 
     # Values.
 
@@ -294,6 +290,10 @@ class Writer:
 
     def place_by_kernel(self, places: list[str], count: int) -> None:
         self.lines.append(f"call void {self.place}({_pointers(places)}, i32 {count}, i32 {int(self.fractional)}) #0")
+
+
+def _at(address: int) -> str:
+    return f"inttoptr (i64 {address} to ptr)"
 
 
 def _pointers(names: Iterable[str]) -> str:
