@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ogcore import Result
-from ogcore.cli.output import inward_text, json_box
+from ogcore.cli.output import inward_text, json_box, json_interval
 from ogcore.values._boxes import Bounds
 from ogcore.values._printing import interval_text
 
@@ -33,6 +33,8 @@ def print_summary(result: Result, max_boxes: int, checkpoint: str | None) -> Non
     others = {"inner": result.inner, "undecided": result.undecided, "pending": result.pending}
     counts += [_counted(len(boxes), f"{kind} box") for kind, boxes in others.items() if len(boxes)]
     print(f"{', '.join(counts)} ({_counted(result.nodes, 'node')}, {result.seconds:.3f} s)")
+    if len(result.inner):
+        print(f"The solutions' volume is in {result.volume:.6}.")
     if not result.complete:
         print(f"The search is incomplete: {_STOPS[result.reason].format(max_boxes=max_boxes)}.")
         if checkpoint is not None:
@@ -54,6 +56,8 @@ def as_json(result: Result) -> dict[str, Any]:
         "nodes": result.nodes,
         "og_calls": result.og_calls,
         "seconds": result.seconds,
+        "hull": None if (hull := result.hull) is None else json_box(hull),
+        "volume": json_interval(result.volume),
         **{kind: _json_boxes(getattr(result, kind)) for kind in ("solutions", "inner", "undecided", "pending")},
     }
 

@@ -39,6 +39,12 @@ def test_taylor_forms_keep_a_planted_root_and_refute_its_surroundings():
     assert refuted > 100
 
 
+@pytest.mark.parametrize(("i", "j"), [(3, 0), (1, 2), (2, 2), (4, 3), (0, 7)])
+def test_taylor_forms_keep_a_root_at_a_corner_that_only_the_highest_term_reaches(i, j):
+    forms = TaylorForms(og.System(f"(x - 3)^{i} * (y + 1)^{j} = 0.5^{i + j}", {"x": (-9, 9), "y": (-9, 9)}))
+    assert not forms.refutes([(2.5, 3.5), (-1.5, -0.5)]) and forms.refutes([(2.51, 3.49), (-1.49, -0.51)])
+
+
 def test_taylor_forms_keep_the_sign_of_a_quotient():
     forms = TaylorForms(og.System("x^3/(x - 7) >= 0", {"x": (-5, 5)}))
     assert forms.refutes([(1, 1.1)]) and not forms.refutes([(-1.1, -1)])

@@ -190,3 +190,20 @@ def test_inner_boxes_are_printed_inward(run, edge):
     for constraint, low, high in ((f"x >= {edge}", exact, 1), (f"x <= {edge}", 0, exact)):
         shown = re.findall(r"inner \d+: x in \[(\S+), (\S+)\]", run(constraint, "x=0:1")[1])
         assert shown and all(low <= Fraction(lo) <= Fraction(hi) <= high for lo, hi in shown)
+
+
+def test_the_precision_by_default_and_by_variable(run):
+    found = document(run, "x^2 = 1e-18", "x=-3e-9:3e-9")
+    assert (len(found["solutions"]), found["precision"]) == (2, 0)
+    for option in ("-e", "--precision"):
+        assert document(run, *CIRCLE, option, "x=0.5,y=0.25")["precision"] == {"x": 0.5, "y": 0.25}
+    for text in ("z=1", "x=fine"):
+        status, _, err = run(*CIRCLE, "--precision", text)
+        assert status == 2 and "precision" in err
+
+
+def test_a_region_is_summed_up(run):
+    status, out, _ = run("x^2 + y^2 <= 1", *CIRCLE[1:])
+    assert status == 0 and re.search(r"volume is in \[3\.14\d*, 3\.14\d*\]", out)
+    found = document(run, "x^2 <= 4", "x=-inf:inf")
+    assert found["hull"] == [[-2, 2]] and found["volume"][0] <= 4 <= found["volume"][1]

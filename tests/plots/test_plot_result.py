@@ -83,3 +83,21 @@ def test_choosing_the_variables():
 def test_no_box_at_all():
     ax, _ = draw(result(("x", "y")))
     assert [text.get_text() for text in ax.texts] == ["no solution"]
+
+
+@pytest.mark.parametrize(
+    ("equation", "side", "size"),
+    [
+        ("x^2 = 1e-18", (-3e-9, 3e-9), 1e-9),
+        ("(x - 1e-9)*(x - 3e-9) = 0", (0, 1), 3e-9),
+        ("x = 3.8e-10", (0, 1), 3.8e-10),
+        ("x^2 = 0", (-1e-20, 1e-20), 1e-20),
+        ("x = 1e25", (0, 1e30), 1e25),
+    ],
+)
+def test_the_axes_fit_boxes_of_any_size(equation, side, size):
+    from matplotlib.figure import Figure
+
+    result = og.solve(og.System(equation, {"x": side}))
+    left, right = result.plot(ax=Figure().add_subplot()).get_xlim()
+    assert left < result.hull[0, 0] and result.hull[0, 1] < right and size / 2 < right - left < 3 * size

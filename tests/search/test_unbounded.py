@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 import ogcore as og
+from ogcore.branching._polynomials import Expansion
 from ogcore.expression._walk import postorder
 from ogcore.search.unbounded import Bounder, bounding
-from ogcore.search.unbounded.growth import signs_on_tail
+from ogcore.search.unbounded.elimination import projections
+from ogcore.search.unbounded.growth import forms_on_tail
 from support.solving import assert_certifies, contains, solved
 
 LINE, HALF = (-math.inf, math.inf), (0, math.inf)
@@ -117,16 +119,31 @@ def formula(chance, x, depth):
     return chance.choice(choices)
 
 
-def test_the_signs_on_a_tail_are_those_of_its_points():
-    chance, x, decided = random.Random(2), og.variables("x"), 0
-    with gmpy2.context(precision=300):
-        for _ in range(1500):
-            (a, f), (b, g) = (formula(chance, x, chance.randint(1, 2)) for _ in "ab")
+def test_the_forms_on_a_tail_hold_at_its_points():
+    chance, x, checked = random.Random(2), og.variables("x"), 0
+    with gmpy2.context(precision=400):
+        for _ in range(1000):
+            expr, f = formula(chance, x, chance.randint(1, 3))
             start = chance.choice([-1, 1, 1]) * chance.choice([0.0625, 0.5, 1.0, 2.0, 16.0])
-            signs = signs_on_tail(postorder(a - b), "x", start, {})
-            decided += len(signs) == 1
-            for factor in (1, 1.25, 2, 3, 8, 30, 200, 1e4, 1e9) if len(signs) < 3 else ():
-                left, right = f(gmpy2.mpfr(start * factor)), g(gmpy2.mpfr(start * factor))
-                if gmpy2.is_finite(left - right) and abs(left - right) > 1e-60 * (1 + abs(left)):
-                    assert gmpy2.sign(left - right) in signs, (a - b, start, factor)
-    assert decided > 500
+            forms = forms_on_tail(postorder(expr), "x", start, {})
+            for far in map(gmpy2.mpfr, (1, 1.25, 2, 3, 8, 30)):
+                value = f(start * far)
+                for (b, a), factor in forms.items() if 1e-50 < abs(value) < 1e50 else ():
+                    ratio = value / (gmpy2.exp(gmpy2.mpq(b) * (far - 1)) * far ** gmpy2.mpq(a))
+                    slack = abs(ratio) * 1e-40  # for the rounding of MPFR
+                    assert factor.lo - slack <= ratio <= factor.hi + slack, (expr, start, far)
+                    checked += 1
+    assert checked > 5000
+
+
+def test_projections_of_inequalities_keep_a_planted_point():
+    chance, found = random.Random(3), 0
+    for _ in range(100):
+        point, rows = [chance.randint(-9, 9) for _ in range(3)], []
+        for _ in range(5):
+            row = {((place, 1),): chance.choice([-3, -1, 1, 2]) for place in chance.sample(range(3), 2)}
+            rows.append({**row, (): -sum(a * point[term[0][0]] for term, a in row.items()) - chance.randint(0, 3)})
+        for row in projections(Expansion("xyz", 10**6), rows):
+            assert sum(a * (point[term[0][0]] if term else 1) for term, a in row.items()) <= 0
+            found += 1
+    assert found > 100

@@ -37,7 +37,15 @@ class _Value(NamedTuple):
 
 
 def signs_on_tail(nodes: list[Expr], name: str, start: float, others: Mapping[str, Interval]) -> set[int]:
-    """The signs that the last of the nodes, which are in postorder, may have from `start` outward. `start` is not 0."""
+    """The signs that the last of the nodes may have from `start` outward."""
+    signs = {-1, 0, 1}
+    for factor in forms_on_tail(nodes, name, start, others).values():
+        signs &= {sign for sign, may in ((-1, factor.lo < 0), (0, 0 in factor), (1, factor.hi > 0)) if may}
+    return signs
+
+
+def forms_on_tail(nodes: list[Expr], name: str, start: float, others: Mapping[str, Interval]) -> Forms:
+    """Those of the last of the nodes, which are in postorder. `start` is not 0."""
     values: dict[int, _Value] = {}
     for node in nodes:
         if node.op == "variable" and node.value == name:
@@ -49,10 +57,7 @@ def signs_on_tail(nodes: list[Expr], name: str, start: float, others: Mapping[st
         else:
             value = _apply(node, [values[id(operand)] for operand in node.args])
         values[id(node)] = value
-    signs = {-1, 0, 1}
-    for factor in values[id(nodes[-1])].forms.values():
-        signs &= {sign for sign, may in ((-1, factor.lo < 0), (0, 0 in factor), (1, factor.hi > 0)) if may}
-    return signs
+    return values[id(nodes[-1])].forms
 
 
 def _plain(op: str, *operands: Interval, value: int | None = None) -> Interval:
