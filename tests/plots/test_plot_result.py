@@ -96,8 +96,6 @@ def test_no_box_at_all():
     ],
 )
 def test_the_axes_fit_boxes_of_any_size(equation, side, size):
-    from matplotlib.figure import Figure
-
     result = og.solve(og.System(equation, {"x": side}))
     left, right = result.plot(ax=Figure().add_subplot()).get_xlim()
     assert left < result.hull[0, 0] and result.hull[0, 1] < right and size / 2 < right - left < 3 * size
