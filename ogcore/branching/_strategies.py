@@ -66,7 +66,7 @@ def _general(problem: Problem) -> Contractor:
 
 
 def _auto(problem: Problem) -> Plan:
-    return Plan(Staged(problem, partial(_general, problem)) if problem.sparse else _general(problem))
+    return Plan(Staged(problem, _general(problem)) if problem.sparse else _general(problem))
 
 
 STRATEGIES: dict[str, Callable[[Problem], Plan]] = {

@@ -116,8 +116,8 @@ class _Run:
             task = stack.pop()
             if task.depth == 0:
                 self._try_whole(task)
-            else:
-                self._advance(task)
+                continue  # a run that ended here might have got nowhere
+            self._advance(task)
             going = perf_counter() < self._until and len(stack) < tallest
             if len(self._batch) >= min(LARGEST_BATCH // self._n, self._solutions_left) or not (stack and going):
                 going &= self._judge_batch()

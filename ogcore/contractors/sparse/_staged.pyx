@@ -1,19 +1,13 @@
 """The order in which `auto` works on a large sparse system."""
 
-from cpython.ref cimport Py_INCREF, PyObject
-
 from ogcore.contractors._context cimport Context
 from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor, ready
 from ogcore.contractors._sides cimport *
-from ogcore.machine._memory cimport allocate
-
-from functools import cache
 
 from ogcore.contractors._acid import ACID
 from ogcore.contractors._hc4 import HC4
 from ogcore.contractors._newton import Newton
 from ogcore.contractors.sparse._monotone import MonotoneIteration
-from ogcore.machine._rounding import default_mode
 
 cdef enum:
     MOST_ROUNDS = 50
@@ -23,27 +17,23 @@ cdef double ENOUGH = 0.1  # of the widths, on average
 
 
 cdef struct Record:
-    PyObject* general  # NULL until this thread needs it
-    char* scratch      # its own
-    int failures       # calls in a row in which the cheap steps gained little
-    int rest           # calls for which they are still left out
+    int failures  # calls in a row in which the cheap steps gained little
+    int rest      # calls for which they are still left out
 
 
 cdef class Staged(Contractor):
     """The steps that act on all the unknowns at once go first. They often settle a whole domain, alone or after plain
-    shaving. So the contractor that `make_general` returns, which is costly to build, is only made when they have not.
+    shaving. So `general`, whose first run is costly, only runs when they have not.
 
     One split does little among so many unknowns, so everything is repeated for as long as it pays.
     """
 
-    cdef object make_general
-    cdef list keep
-    cdef Contractor propagator, newton, monotone, shaver
-    cdef size_t record_at, before_at, propagator_at, newton_at, monotone_at, shaver_at
+    cdef Contractor propagator, newton, monotone, shaver, general
+    cdef size_t record_at, before_at, propagator_at, newton_at, monotone_at, shaver_at, general_at
 
-    def __init__(self, system, make_general):
-        self.prepare(system, {"make_general": make_general})
-        self.make_general, self.keep = cache(make_general), []
+    def __init__(self, system, general):
+        self.prepare(system, {"general": general})
+        self.general = ready(general)
         self.propagator = HC4(self.problem, ratio=0.1)
         self.newton = Newton(self.problem, hansen=False)
         self.monotone = MonotoneIteration(self.problem)
@@ -54,20 +44,7 @@ cdef class Staged(Contractor):
         self.newton_at = self.reserve(self.newton.scratch_size, 1)
         self.monotone_at = self.reserve(self.monotone.scratch_size, 1)
         self.shaver_at = self.reserve(self.shaver.scratch_size, 1)
-
-    cdef bint prepare_general(self, Record* record, Context* context) noexcept with gil:
-        cdef Contractor general
-        try:
-            with default_mode():
-                general = ready(self.make_general())
-            self.keep.append(general)
-            record.scratch = <char*>allocate(self.keep, general.scratch_size, 1)
-            record.general = <PyObject*>general
-        except BaseException as error:
-            Py_INCREF(error)
-            context.error, context.expired = <PyObject*>error, True
-        context.next_look = context.work
-        return record.general != NULL
+        self.general_at = self.reserve(self.general.scratch_size, 1)
 
     cdef bint run_cheap_steps(self, ival* box, const ival* before, char* scratch, Context* context) noexcept nogil:
         """Each only if those before it have gained too little."""
@@ -87,28 +64,29 @@ cdef class Staged(Contractor):
     cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
         cdef Record* record = <Record*>(scratch + self.record_at)
         cdef ival* before = <ival*>(scratch + self.before_at)
-        cdef bint resting = record.rest > 0
+        cdef bint paid = False
         cdef int _round, n = self.problem.variables
-        if resting:
-            record.rest -= 1
-        else:
-            record.rest = record.failures = min(record.failures + 1, LONGEST_REST)
         for _round in range(MOST_ROUNDS):
             copy_box(before, box, n)
             context.work += n
-            if not resting:
+            if record.rest == 0:
                 if not self.run_cheap_steps(box, before, scratch, context):
-                    record.rest = record.failures = 0
+                    record.failures = 0
                     return False
                 if mean_gain(before, box, n) >= ENOUGH:
-                    record.rest = record.failures = 0
+                    paid = True
                     if context.nearly_linear:
                         break
                     continue
-            if context.expired or (record.general == NULL and not self.prepare_general(record, context)):
-                break
-            if not (<Contractor>record.general).run(box, ANY_VARIABLE, record.scratch, context):
+            if context.expired:
+                return True
+            if not self.general.run(box, ANY_VARIABLE, scratch + self.general_at, context):
                 return False
-            if context.nearly_linear or context.expired or mean_gain(before, box, n) < ENOUGH:
+            if context.nearly_linear or mean_gain(before, box, n) < ENOUGH:
                 break
+        if record.rest:
+            record.rest -= 1
+        elif not context.expired:
+            record.failures = 0 if paid else min(record.failures + 1, LONGEST_REST)
+            record.rest = record.failures // 2
         return True
