@@ -116,7 +116,7 @@ class Blocks:
     def narrow_sides(self, box: Bounds) -> NDArray[np.bool_]:
         """Those that look as if a search has ended there."""
         with np.errstate(all="ignore"):
-            return box[:, 1] - box[:, 0] <= np.maximum(1e-9 * np.abs(box).min(axis=1), self._finest)
+            return np.asarray(box[:, 1] - box[:, 0] <= np.maximum(1e-9 * np.abs(box).min(axis=1), self._finest))
 
     def with_sides(self, chosen: NDArray[np.bool_]) -> list[int]:
         """The numbers of the blocks that own any of these, in order."""

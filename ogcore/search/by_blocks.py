@@ -35,7 +35,15 @@ LARGEST_STACK = 1 << 22  # sides that a run adds to its pending boxes
 def searcher_by_blocks(problem: Problem, precision: Bounds) -> Searcher | BlockSearcher:
     """With the strategy `auto`, and a precision for each variable."""
     whole, labels = Searcher(problem.system, STRATEGIES["auto"](problem), precision), find_blocks(problem)
-    return whole if labels is None else BlockSearcher(whole, Blocks(problem, *labels), precision)
+    if labels is None or _has_one_core(labels[0]):
+        return whole
+    return BlockSearcher(whole, Blocks(problem, *labels), precision)
+
+
+def _has_one_core(of_variables: NDArray[np.intc]) -> bool:
+    """Whether there is one block, but for an unknown or two that are not worth a searcher of their own."""
+    sizes = np.bincount(of_variables + 1)[1:]
+    return bool(sizes.max() >= 4 * (len(sizes) - 1) and sizes.sum() - sizes.max() == len(sizes) - 1 <= 2)
 
 
 class BlockSearcher:
@@ -94,6 +102,16 @@ class _Task(NamedTuple):
     forks: Sequence[tuple[Block, Cover]] = ()  # blocks that are solved, with several leaves
 
 
+def _are_few(forks: Sequence[tuple[Block, Cover]], variables: int) -> bool:
+    """Whether all the choices fit in one batch."""
+    sides = variables
+    for _, cover in forks:
+        sides *= len(cover.leaves)
+        if sides > LARGEST_BATCH:
+            return False
+    return True
+
+
 class _Run:
     def __init__(
         self, owner: BlockSearcher, like: Bounds, seconds: float, deadline: float, max_solutions: int, max_boxes: int
@@ -104,8 +122,10 @@ class _Run:
         self._solutions_left, self._boxes_left = max_solutions, max_boxes
         self._n = like.shape[1]
         self._stack: list[_Task] = []
-        self._batch: list[_Task] = []  # blocks can do no more for these
-        self._outcomes = [Outcome(*[like[:0]] * 4, np.zeros(0, np.int32), 0, 0)]
+        self._batch: list[Bounds] = []  # stacks of boxes for which blocks can do no more
+        self._batch_depths: list[int] = []
+        none = like[:0]
+        self._outcomes = [Outcome(none, none, none, none, np.zeros(0, np.int32), 0, 0)]
         self._nodes = self._og_calls = 0
 
     def search(self, tasks: list[_Task]) -> Outcome:
@@ -119,11 +139,11 @@ class _Run:
                 continue  # a run that ended here might have got nowhere
             self._advance(task)
             going = perf_counter() < self._until and len(stack) < tallest
-            if len(self._batch) >= min(LARGEST_BATCH // self._n, self._solutions_left) or not (stack and going):
+            if not (stack and going and len(self._batch_depths) < min(LARGEST_BATCH // self._n, self._solutions_left)):
                 going &= self._judge_batch()
-        left = stack + self._batch
-        boxes = np.reshape([task.box for task in left], (-1, self._n, 2))
-        unsearched = self._outcomes[0]._replace(pending=boxes, depths=np.array([t.depth for t in left], np.int32))
+        boxes = np.concatenate([np.reshape([task.box for task in stack], (-1, self._n, 2)), *self._batch])
+        depths = np.array([task.depth for task in stack] + self._batch_depths, np.int32)
+        unsearched = self._outcomes[0]._replace(pending=boxes, depths=depths)
         parts = list(zip(unsearched, *self._outcomes, strict=True))
         return Outcome._make([*map(np.concatenate, parts[:5]), self._nodes, self._og_calls])
 
@@ -131,11 +151,16 @@ class _Run:
         return self._owner.stopped or perf_counter() >= self._deadline
 
     def _call(
-        self, searcher: Searcher | BlockSearcher, tasks: Sequence[_Task], until: float, *limits: int | None
+        self,
+        searcher: Searcher | BlockSearcher,
+        boxes: Bounds,
+        depths: list[int],
+        until: float,
+        solutions: int | None = None,
+        room: int | None = None,
     ) -> Outcome:
         now = perf_counter()
-        boxes, depths = np.array([task.box for task in tasks]), [task.depth for task in tasks]
-        outcome = searcher.run(boxes, depths, max(0.0, until - now), max(0.0, self._deadline - now), *limits)
+        outcome = searcher.run(boxes, depths, max(0.0, until - now), max(0.0, self._deadline - now), solutions, room)
         self._nodes += outcome.nodes
         self._og_calls += outcome.og_calls
         return outcome
@@ -148,15 +173,19 @@ class _Run:
         return len(outcome.pending) == 0 and min(self._solutions_left, self._boxes_left) > 0
 
     def _judge_batch(self) -> bool:
-        batch, self._batch = self._batch[::-1], []
+        if not self._batch:
+            return True
+        boxes, depths = np.concatenate(self._batch), self._batch_depths
+        self._batch, self._batch_depths = [], []
         limits = max(1, self._solutions_left), max(1, self._boxes_left)
-        return not batch or self._book(self._call(self._owner.whole, batch, self._until, *limits))
+        return self._book(self._call(self._owner.whole, boxes, depths, self._until, *limits))
 
     def _try_whole(self, task: _Task) -> None:
         """A few nodes often do. If not, they have at least let later blocks narrow the domains of earlier ones."""
         outcomes, tasks = [], [task]
         for _ in range(max(1, TRIAL // self._n)):
-            outcome = self._call(self._owner.whole, [tasks.pop()], 0.0)
+            task = tasks.pop()
+            outcome = self._call(self._owner.whole, task.box[None], [task.depth], 0.0)
             outcomes.append(outcome._replace(pending=outcome.pending[:0], depths=outcome.depths[:0]))
             tasks += map(_Task, outcome.pending, outcome.depths.tolist())
             if not tasks or tasks[-1].depth in (0, ASIDE) or self._is_cut_short():
@@ -202,18 +231,19 @@ class _Run:
                     return
             if len(passed) >= LOOK_AHEAD and forks:
                 break
-        if not forks:
-            self._batch.append(_Task(box, task.depth))
+        unsolved = [*passed, *unsolved[taken:]]
+        if not forks or (not unsolved and _are_few(forks, self._n)):
+            self._multiply(box, task.depth, forks)
         elif not blocks.breaks_a_tie(box):
-            self._fork(_Task(box, task.depth, settled, [*passed, *unsolved[taken:]], forks[1:]), *forks[0])
+            self._fork(_Task(box, task.depth, settled, unsolved, forks[1:]), *forks[0])
 
     def _cover(self, block: Block, box: Bounds) -> Cover | None:
         blocks, sides, inputs = self._blocks, box[block.own], box[block.inputs]
         cover = blocks.recall(block, sides, inputs)
         if cover is not None or block.number in blocks.unruly:
             return cover
-        start = _Task(box[block.variables], 0)
-        outcome = self._call(self._owner.searcher_of(block), [start], self._until, None, MOST_LEAVES)
+        searcher = self._owner.searcher_of(block)
+        outcome = self._call(searcher, box[None, block.variables], [0], self._until, None, MOST_LEAVES)
         if len(outcome.undecided) + len(outcome.inner) > MOST_UNDECIDED or (outcome.depths == ASIDE).any():
             blocks.unruly.add(block.number)
             return None
@@ -221,6 +251,16 @@ class _Run:
         if not (cover.pending == sides).all(axis=(1, 2)).any():  # no cover may lead back to itself
             blocks.remember(block, sides, inputs, cover)
         return cover
+
+    def _multiply(self, box: Bounds, depth: int, forks: Sequence[tuple[Block, Cover]]) -> None:
+        """Add each choice of one leaf from every fork to the batch."""
+        boxes = box[None]
+        for block, cover in forks:
+            choices = np.repeat(boxes[None], len(cover.leaves), axis=0)
+            choices[:, :, block.own] = cover.leaves[:, None]
+            boxes = choices.reshape(-1, self._n, 2)
+        self._batch.append(boxes)
+        self._batch_depths += [depth + (len(boxes) - 1).bit_length()] * len(boxes)
 
     def _fork(self, task: _Task, block: Block, cover: Cover) -> None:
         assert task.settled is not None
