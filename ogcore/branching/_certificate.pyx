@@ -54,6 +54,15 @@ cdef bint sweep(Problem problem, const ival* box, LinearSystem* system, Context*
     return True
 
 
+cdef bint is_flat(const LinearSystem* system) noexcept nogil:
+    """Whether the Jacobian hardly varies on the box, so that a far wider one would do as well."""
+    cdef int i
+    for i in range(system.n):
+        if not width(system.matrix[<size_t>i * system.n + i]) < 1e-7:
+            return False
+    return True
+
+
 cdef bint iterate(
     Problem problem, bint sparse, int attempts, ival* image, ival* around, LinearSystem* system, Context* context
 ) noexcept nogil:
@@ -64,15 +73,18 @@ cdef bint iterate(
     """
     cdef Linearisation* linear = &system.linear
     cdef double growth
-    cdef bint interior
+    cdef bint interior, noisy, leapt
     cdef int attempt, i, variable
+    copy_box(around, image, problem.variables)
     for attempt in range(attempts):
-        growth = 0.05 if attempt < 3 else 0.25 * attempt
-        if sparse and attempt:  # the image is then made of rounding errors, which differ from one centre to the next
-            growth = 2.0 * attempt
-        copy_box(around, image, problem.variables)
+        # An image that is made of rounding errors differs from one centre to the next, so it needs ample room. A side
+        # that has leapt gets its width from other sides, which are about to grow as well.
+        noisy = attempt > 0 and (sparse or is_flat(system))
+        growth = 2.0 * attempt if noisy else 0.05 if attempt < 3 else 0.25 * attempt
         for i in range(system.n):
-            around[problem.unknown[i]] = inflate(image[problem.unknown[i]], growth)
+            variable = problem.unknown[i]
+            leapt = noisy and not sparse and width(image[variable]) > 4.0 * width(around[variable])
+            around[variable] = inflate(image[variable], 100.0 if leapt else growth)
         if sparse and sparse_step(problem, around, False, linear, context) < REGULAR:
             return False
         if not sparse and not sweep(problem, around, system, context):

@@ -10,6 +10,7 @@ from ogcore.contractors._sides cimport *
 
 cdef enum:
     CHEAP_IF_DENSE = 120  # up to so many unknowns, a sparse system has room for dense matrices as well
+    ROOM_PASSES = 4       # a side that is a point may need room because of another that was one
 
 
 cdef inline bint has_dense_room(Problem problem) noexcept nogil:
@@ -181,13 +182,19 @@ cdef bint is_nearly_identity(LinearSystem* system) noexcept nogil:
     """Whether A - I at least halves the box, once its thinnest sides are given the room they need. It only steers."""
     cdef const double* sides = system.sizes + system.n
     cdef double* shape = system.sizes
-    cdef int i
+    cdef double needed
+    cdef bint halved
+    cdef int i, _pass
     for i in range(system.n):
         if not magnitude(sub(system.matrix[<size_t>i * system.n + i], one())) <= 0.5:
             return False
-    for i in range(system.n):
-        shape[i] = larger(4.0 * spread(system, i, sides), sides[i]) + 1e-290
-    for i in range(system.n):
-        if not spread(system, i, shape) <= 0.5 * shape[i]:
-            return False
-    return True
+        shape[i] = sides[i] + 1e-290
+    for _pass in range(ROOM_PASSES):
+        halved = True
+        for i in range(system.n):
+            needed = spread(system, i, shape)
+            if not needed <= 0.5 * shape[i]:
+                halved, shape[i] = False, 4.0 * needed
+        if halved:
+            return True
+    return False

@@ -4,3 +4,6 @@ from ogcore.model._system import System
 
 class Newton(Contractor):
     def __init__(self, system: System | Problem, *, max_width: float = ..., hansen: bool = True) -> None: ...
+
+class NewtonFirst(Newton):
+    def __init__(self, inner: Contractor) -> None: ...

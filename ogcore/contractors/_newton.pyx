@@ -1,6 +1,7 @@
 """Interval Newton, as a contractor."""
 
 from ogcore.contractors._context cimport out_of_time
+from ogcore.contractors._contractor cimport ready
 from ogcore.contractors._jacobian cimport Linearisation
 from ogcore.contractors._linear_system cimport (
     is_nearly_identity, lay_out_linear, linear_size, linearise, remainder_of_row,
@@ -105,3 +106,20 @@ cdef class Newton(Contractor):
                 return True
         cdef LinearSystem system = lay_out_linear(self.problem, scratch + self.linear_at)
         return newton(self.problem, box, self.hansen, &system, context)
+
+
+cdef class NewtonFirst(Newton):
+    """For boxes that are mostly tight around a zero already: `inner` only gets those on which f is far from linear."""
+
+    cdef Contractor inner
+    cdef size_t inner_at
+
+    def __init__(self, inner):
+        Newton.__init__(self, ready(inner).problem, hansen=False)
+        self.inner = inner
+        self.inner_at = self.reserve(self.inner.scratch_size, 1)
+
+    cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
+        return Newton.run(self, box, changed, scratch, context) and (
+            context.nearly_linear or self.inner.run(box, changed, scratch + self.inner_at, context)
+        )

@@ -19,6 +19,7 @@ from ogcore.branching._outcome import ASIDE, Outcome
 from ogcore.branching._search import Searcher
 from ogcore.branching._strategies import STRATEGIES
 from ogcore.branching._triangular import find_blocks
+from ogcore.contractors._newton import NewtonFirst
 from ogcore.contractors._problem import Problem
 from ogcore.machine._rounding import default_mode
 from ogcore.search.blocks import Block, Blocks, Cover, hull_of
@@ -34,9 +35,10 @@ LARGEST_STACK = 1 << 22  # sides that a run adds to its pending boxes
 
 def searcher_by_blocks(problem: Problem, precision: Bounds) -> Searcher | BlockSearcher:
     """With the strategy `auto`, and a precision for each variable."""
-    whole, labels = Searcher(problem.system, STRATEGIES["auto"](problem), precision), find_blocks(problem)
+    plan, labels = STRATEGIES["auto"](problem), find_blocks(problem)
     if labels is None or _has_one_core(labels[0]):
-        return whole
+        return Searcher(problem.system, plan, precision)
+    whole = Searcher(problem.system, plan._replace(contractor=NewtonFirst(plan.contractor)), precision)
     return BlockSearcher(whole, Blocks(problem, *labels), precision)
 
 
