@@ -29,7 +29,7 @@ def _reduce(ufunc: np.ufunc, a: Any, axis: Any = None, keepdims: bool = False, *
 
 
 def _reduction(ufunc: np.ufunc) -> Callable[..., Objects]:
-    return lambda a, axis=None, **options: _reduce(ufunc, a, axis, **options)
+    return lambda a, axis=None, dtype=None, **options: _reduce(ufunc, a, axis, dtype=dtype, **options)
 
 
 def _count(array: Objects, axis: Any) -> int:

@@ -177,9 +177,9 @@ class Expr(_Symbolic):
     def __round__(self, digits: int | None = None) -> NoReturn:
         raise refusal("an expression cannot be rounded to even. Write np.floor(x + 0.5)")
 
-    def item(self) -> Expr:
-        """Itself, for code that was written for NumPy's scalars."""
-        return self
+    # For code that was written for NumPy's scalars.
+    item = sum = __pos__
+    real = T = property(__pos__)
 
     def __iter__(self) -> Iterator[Expr]:
         # So that `x = variables("x")` and `(x,) = variables("x")` both work.

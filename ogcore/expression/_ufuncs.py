@@ -169,7 +169,8 @@ def run(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[str, 
     if method == "at" and not options:
         return _update_at(rule, *inputs)
     if method not in ("__call__", "outer") or options:
-        raise refusal(f"{ufunc.__name__}.{method} with ({', '.join(options)}) is not supported on expressions")
+        call = f"{ufunc.__name__} with {min(options)}=" if method == "__call__" else f"{ufunc.__name__}.{method}"
+        raise refusal(f"{call} is not supported on expressions")
     arrays = [objects(item) for item in inputs]
     if ufunc is np.add and all(any(map(is_condition, array.flat)) for array in arrays):
         raise refusal("the sum of two conditions is their `or` in NumPy, and a count in Python: write | or np.where")

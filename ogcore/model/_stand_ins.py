@@ -17,10 +17,12 @@ import numpy as np
 
 from ogcore.expression._array_functions import FUNCTIONS, constructed
 from ogcore.expression._arrays import ExprArray, adopted, array_ufunc
-from ogcore.expression._operands import has_expressions
+from ogcore.expression._expr import PI_CONSTANT
+from ogcore.expression._operands import has_expressions, values
+from ogcore.values._interval_type import Interval
 
 LIBRARIES = ("numpy", "scipy", "ogcore")
-_ROUTINES = (ModuleType, FunctionType, BuiltinFunctionType, partial, np.ufunc, type(np.sum))
+_ROUTINES = (ModuleType, FunctionType, BuiltinFunctionType, MethodType, partial, np.ufunc, type(np.sum))
 
 
 def is_library(module_name: object) -> bool:
@@ -40,6 +42,7 @@ def _of_scipy(function: Any) -> Callable[..., Any] | None:
     """What to call for those of SciPy's functions that begin by making floats."""
     known: dict[tuple[str, str], Callable[..., Any]] = {
         **{("linalg", name): FUNCTIONS[getattr(np.linalg, name)] for name in ("solve", "det", "inv", "norm")},
+        ("sparse.linalg", "spsolve"): lambda a, b: FUNCTIONS[np.linalg.solve](a.toarray(), b),
         ("special", "logsumexp"): lambda a, axis=None: np.log(np.sum(np.exp(_own(a)), axis)),
         ("special", "softmax"): _softmax,
         ("special", "softplus"): lambda x: np.logaddexp(0, _own(x)),
@@ -48,6 +51,20 @@ def _of_scipy(function: Any) -> Callable[..., Any] | None:
         if getattr(sys.modules.get(f"scipy.{module}"), name, None) is function:
             return ours
     return None
+
+
+def _is_normal(value: object) -> bool:
+    """Whether it is scipy.stats.norm."""
+    return type(value).__name__ == "norm_gen" and is_library(type(value).__module__)
+
+
+def _of_normal(name: str, x: Any, loc: Any = 0, scale: Any = 1) -> Any:
+    width = adopted(values(scale))
+    width = np.where(width > 0, width, Interval.empty())
+    z = (adopted(values(x)) - adopted(values(loc))) / width
+    if name == "pdf":
+        return np.exp(-(z**2) / 2) / (width * np.sqrt(2 * PI_CONSTANT))
+    return sys.modules["scipy.special"].ndtr(z if name == "cdf" else -z)
 
 
 _CONSTRUCTORS: dict[Any, Callable[..., Any]] = {
@@ -63,13 +80,18 @@ def call(function: Any, /, *arguments: Any, **options: Any) -> Any:
     options = {name: _original(value) for name, value in options.items()}
     if type(function) is partial:
         return call(function.func, *function.args, *arguments, **{**function.keywords, **options})
+    owner, is_symbolic = getattr(function, "__self__", None), has_expressions([*arguments, *options.values()])
+    if is_symbolic and _is_normal(owner) and function.__name__ in ("cdf", "sf", "pdf"):
+        return _of_normal(function.__name__, *arguments, **options)
+    if is_symbolic and isinstance(owner, np.ufunc) and len(arguments) == 1 + (function.__name__ == "outer"):
+        return array_ufunc(None, owner, function.__name__, *arguments, **options)
     if isinstance(function, MethodType):
         return call(function.__func__, function.__self__, *arguments, **options)
     if isinstance(function, FunctionType) and not is_library(function.__globals__.get("__name__")):
         return _adopted(_copy(function)(*arguments, **options))
     if not is_library(type(function).__module__) and isinstance(type(function).__call__, FunctionType):
         return call(type(function).__call__, function, *arguments, **options)
-    if not has_expressions([*arguments, *options.values()]):
+    if not is_symbolic:
         return _adopted(function(*arguments, **options))
     if isinstance(function, np.ufunc) and len(arguments) == function.nin and not options:
         return array_ufunc(None, function, "__call__", *arguments)
@@ -114,14 +136,15 @@ def _original(value: Any) -> Any:
 
 
 def _stand_in(value: Any) -> Any:
-    return _StandIn(value) if isinstance(value, _ROUTINES) else value
+    return _StandIn(value) if isinstance(value, _ROUTINES) or _is_normal(value) else value
 
 
 class _Globals(dict[str, Any]):
     """A module's names as they are at the moment."""
 
-    def __init__(self, original: dict[str, Any]) -> None:
-        super().__init__({name: original[name] for name in ("__name__", "__builtins__") if name in original})
+    def __init__(self, original: dict[str, Any], builtins: dict[str, Any]) -> None:
+        super().__init__({name: original[name] for name in ("__name__", "__package__", "__spec__") if name in original})
+        self["__builtins__"] = {**builtins, "__import__": lambda *what: _stand_in(builtins["__import__"](*what))}
         self._original = original
 
     def __missing__(self, name: str) -> Any:
@@ -132,16 +155,18 @@ def _copy(function: FunctionType) -> FunctionType:
     if _could_tell(function.__code__):
         return function
     cells = tuple(map(_cell, function.__closure__ or ()))
-    copy = FunctionType(function.__code__, _Globals(function.__globals__), None, function.__defaults__, cells)
+    names = _Globals(function.__globals__, function.__builtins__)
+    copy = FunctionType(function.__code__, names, None, function.__defaults__, cells)
     copy.__kwdefaults__ = function.__kwdefaults__
     return copy
 
 
 def _cell(cell: CellType) -> CellType:
     try:
-        return CellType(_StandIn(cell.cell_contents)) if isinstance(cell.cell_contents, _ROUTINES) else cell
+        found = _stand_in(cell.cell_contents)
     except ValueError:  # it is not yet set
         return cell
+    return cell if found is cell.cell_contents else CellType(found)
 
 
 @lru_cache(maxsize=256)

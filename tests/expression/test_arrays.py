@@ -128,9 +128,9 @@ def test_a_subnormal_coefficient_is_not_zero(mode):
     assert [exact_value(e, {"x[0]": 2**1074, "x[1]": 1}) for e in products] == [1, 2**925, 1]
 
 
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 def test_a_matrix_stays_one():
-    with pytest.warns(PendingDeprecationWarning):
-        matrix = np.matrix([[1, 2], [3, 4]])
+    matrix = np.matrix([[1, 2], [3, 4]])
     assert exact_value(((matrix - t) * matrix)[0, 0], {"t": 1}) == 3
     assert texts(x * matrix) == ["x[0] + x[1]*3", "x[0]*2 + x[1]*4"]
 

@@ -127,6 +127,14 @@ def asks_for_lengths(x):
     return [total(x), total(x[0]), np.iterable(x[1]) * x[1]]
 
 
+def imports_for_itself(x):
+    import numpy
+    from scipy.stats import norm
+
+    x = numpy.asarray(x, dtype=float)
+    return [norm.cdf(x), norm.sf(x[0], 1, 2), norm.pdf(B, loc=x, scale=1 + x**2)]
+
+
 def counts_its_calls(x):
     counts_its_calls.calls += 1
     return np.asarray(x, dtype=float) ** 2
@@ -150,9 +158,20 @@ def arrhenius(y, k=2.0):
 
 RESIDUALS = [
     *(broyden, bratu, on_a_grid, unpacks, loops, validates, overwrites_its_argument, rotates, assembles, power_flow),
-    *(shoots, imported_by_name, in_objects, asks_for_lengths, counts_its_calls, Model(), Model().residual),
+    *(
+        shoots,
+        imported_by_name,
+        in_objects,
+        imports_for_itself,
+        asks_for_lengths,
+        counts_its_calls,
+        Model(),
+        Model().residual,
+    ),
     *(functools.partial(arrhenius, k=3), optimize.rosen, optimize.rosen_der),
     lambda x: arrhenius(x) - 1,
+    lambda x: [np.maximum.reduce([x, B]), (x @ x).T, x[0].real, x.sum().item(), np.sum(x, 0, float)],
+    lambda x: sparse.linalg.spsolve(LAPLACIAN.tocsc(), x),
     lambda x: (x[0] + 0.5 * (x[0] - x[1]) ** 3 - 1.0, 0.5 * (x[1] - x[0]) ** 3 + x[1]),
     lambda x: (xi**2 - i for i, xi in enumerate(x)),
     lambda x: [A @ x - B, A.dot(x), np.dot(x, A), x.dot(x), x @ A @ x, x.T @ x, np.inner(x, B), np.vdot(B, x)],
