@@ -46,7 +46,6 @@ class Unknowns:
         self.symbols: Symbols = {}
         self._sources = sources
         self._from_sympy: dict[int, tuple[Any, Sequence[Expr | Constraint]]] = {}
-        self._spaced: set[str] = set()  # the arrays whose elements SymPy has named
         self._as_in_scipy = variables is None and not isinstance(bounds, Mapping)
         if isinstance(bounds, Mapping):
             bounds = self._by_name(bounds)
@@ -162,8 +161,6 @@ class Unknowns:
             known = sorted(shape for shape in shapes if shape is not None)
             if len(known) > 1:
                 raise ValueError(f"two arrays are named {name!r}, with the shapes {known[0]} and {known[1]}")
-            if any(", " in element for element in elements.values()):
-                self._spaced.add(name)
             if name not in nodes:
                 arrays[name] = (known[0], True) if known else (extent(elements), False)
         return arrays
@@ -180,10 +177,7 @@ class Unknowns:
         if isinstance(side, tuple) and not any(isinstance(end, tuple | list | np.ndarray) for end in side):
             side = None  # one interval, or an error that is worded later
         shape = () if split_element(name) else self._shape(name, side)
-        if not shape:
-            return [name]
-        names = element_names(name, shape)
-        return [element.replace(",", ", ") for element in names] if name in self._spaced else names
+        return element_names(name, shape) if shape else [name]
 
     def _parameter_shape(self, name: str, value: Any) -> Shape:
         """An array of numbers holds as many parameters, even if it could be read as pairs of bounds."""

@@ -14,8 +14,7 @@ from ogcore.values._numbers import refuse_known
 
 Shape = tuple[int, ...]
 
-# SymPy writes a space after each comma.
-_ELEMENT = re.compile(r"(.+)\[((?:0|[1-9][0-9]{0,8})(?:, ?(?:0|[1-9][0-9]{0,8}))*)\]")
+_ELEMENT = re.compile(r"(.+)\[((?:0|[1-9][0-9]{0,8})(?:,(?:0|[1-9][0-9]{0,8}))*)\]")
 
 
 def element_names(name: str, shape: Shape) -> list[str]:

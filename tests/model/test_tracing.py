@@ -158,16 +158,8 @@ def arrhenius(y, k=2.0):
 
 RESIDUALS = [
     *(broyden, bratu, on_a_grid, unpacks, loops, validates, overwrites_its_argument, rotates, assembles, power_flow),
-    *(
-        shoots,
-        imported_by_name,
-        in_objects,
-        imports_for_itself,
-        asks_for_lengths,
-        counts_its_calls,
-        Model(),
-        Model().residual,
-    ),
+    *(shoots, imported_by_name, in_objects, imports_for_itself, asks_for_lengths, counts_its_calls),
+    *(Model(), Model().residual),
     *(functools.partial(arrhenius, k=3), optimize.rosen, optimize.rosen_der),
     lambda x: arrhenius(x) - 1,
     lambda x: [np.maximum.reduce([x, B]), (x @ x).T, x[0].real, x.sum().item(), np.sum(x, 0, float)],

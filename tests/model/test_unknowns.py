@@ -91,7 +91,7 @@ def test_sympys_arrays_and_clashes():
     sympy = pytest.importorskip("sympy")
     a, b = sympy.IndexedBase("a"), sympy.IndexedBase("b")
     system = og.System([a[0] - a[1], b[0, 1] - 1], {a: (0, 1), "b": (2, 3)})
-    assert system.variables == ("a[0]", "a[1]", "b[0, 0]", "b[0, 1]") and system.box[:, 0].tolist() == [0, 0, 2, 2]
+    assert system.variables == ("a[0]", "a[1]", "b[0,0]", "b[0,1]") and system.box[:, 0].tolist() == [0, 0, 2, 2]
     plain, positive = sympy.Symbol("t"), sympy.Symbol("t", positive=True)
     attempts = [
         lambda: og.System([plain - 1], {positive: (0, 3)}),

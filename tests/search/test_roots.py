@@ -34,6 +34,13 @@ def test_one_unknown(bounds):
     assert centres(og.roots(lambda x: x**2 - 4, bounds)) == centres(og.roots(lambda x: x[0] - 2, bounds)) == [[2]]
 
 
+def test_bounds_from_sympy():
+    sympy = pytest.importorskip("sympy")
+    for side in ((0, sympy.pi), (0, sympy.oo), sympy.Interval(0, 3)):
+        assert centres(og.roots(circle, [side, side], 2)) == [[1, 1]]
+        assert centres(og.roots(lambda x: x**2 - 4, side)) == [[2]]
+
+
 def test_args():
     box = [(0, 5), (0, 5)]
     assert centres(og.roots(circle, zip([0, 0], [5, 5], strict=True), 8)) == [[2, 2]]
