@@ -95,7 +95,7 @@ class ExprArray(np.ndarray):
     __array_priority__ = 1  # so that A.dot(x), which follows neither protocol, gives one of these
     _data = _Symbolic._data
     __array_ufunc__ = array_ufunc
-    __array_function__ = array_function
+    __array_function__: Any = array_function
 
     dot, clip = _method(np.dot), _method(np.clip)
     mean, var, std = _method(np.mean), _method(np.var), _method(np.std)

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ogcore.expression._array_functions import FUNCTIONS, constructed
+from ogcore.expression._array_functions import FUNCTIONS, constructed, where
 from ogcore.expression._arrays import ExprArray, adopted, array_ufunc
 from ogcore.expression._expr import PI_CONSTANT
 from ogcore.expression._operands import has_expressions, values
@@ -60,7 +60,7 @@ def _is_normal(value: object) -> bool:
 
 def _of_normal(name: str, x: Any, loc: Any = 0, scale: Any = 1) -> Any:
     width = adopted(values(scale))
-    width = np.where(width > 0, width, Interval.empty())
+    width = adopted(where(width > 0, width, Interval.empty()))
     z = (adopted(values(x)) - adopted(values(loc))) / width
     if name == "pdf":
         return np.exp(-(z**2) / 2) / (width * np.sqrt(2 * PI_CONSTANT))
@@ -155,7 +155,7 @@ def _copy(function: FunctionType) -> FunctionType:
     if _could_tell(function.__code__):
         return function
     cells = tuple(map(_cell, function.__closure__ or ()))
-    names = _Globals(function.__globals__, function.__builtins__)
+    names = _Globals(function.__globals__, function.__builtins__)  # type: ignore[attr-defined]
     copy = FunctionType(function.__code__, names, None, function.__defaults__, cells)
     copy.__kwdefaults__ = function.__kwdefaults__
     return copy

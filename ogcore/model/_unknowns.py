@@ -182,7 +182,7 @@ class Unknowns:
     def _parameter_shape(self, name: str, value: Any) -> Shape:
         """An array of numbers holds as many parameters, even if it could be read as pairs of bounds."""
         if isinstance(value, np.ndarray) and value.ndim and name not in self._arrays:
-            return value.shape
+            return tuple(value.shape)
         return self._shape(name, value)
 
     def _names_for(self, count: int) -> tuple[str, ...]:
