@@ -66,6 +66,20 @@ def long_constant(a: Fraction) -> list[Fraction]:
     return [head, tail]
 
 
+def quarter_digits() -> list[Fraction]:
+    """Two zeros, and then the first 62 digits of 2/pi to the base 2^24, by Machin's formula in integers."""
+    bits, guard = 24 * 62, 64
+    scale = 2 ** (bits + guard)
+    half_pi = sum(
+        factor * (-1) ** i * (scale // ((2 * i + 1) * n ** (2 * i + 1)))
+        for factor, n in ((8, 5), (-2, 239))
+        for i in range(400)
+    )
+    digits, cut = divmod(scale**2 // half_pi, 2**guard)
+    assert 2**16 < cut < 2**guard - 2**16  # the divisions lose less than that
+    return [Fraction((digits >> (bits - 24 * j)) % 2**24) for j in range(-1, 63)]
+
+
 def log_table() -> tuple[list[Fraction], list[Fraction], list[Fraction]]:
     """For mantissas within 2^-8 of 1 + j/128: a short inverse c, and the head and tail of -log(c)."""
     inverses, heads, tails = [], [], []
@@ -223,6 +237,8 @@ def arrays() -> dict[str, list[Fraction]]:
         "root_series": [c for terms in root_terms for c in series(terms, 7, "0.006", "1")],
         "half_pi": half_pi,
         "half_pi_pieces": half_pi_pieces,
+        "long_half_pi": long_constant(HALF_PI),
+        "quarter_digits": quarter_digits(),
         "sin_series": series(sin_terms, 7, "0.6171", "0.75"),
         "cos_series": series(cos_terms, 7, "0.6171", "0.1"),
         "asin_series": series(asin_terms, 13, "0.2501", "1.2", economise=True),

@@ -1,6 +1,7 @@
-"""The projections of the operations on Intervals, for the tests."""
+"""The projections and curvatures of the operations on Intervals, for the tests."""
 
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.operations._operations cimport curvature, evaluate
 from ogcore.values._interval_type cimport Interval, wrap
 
 from ogcore.operations._operations import OPCODES
@@ -19,5 +20,15 @@ def project(name, z, x, y=None):
     else:
         result = project_first(op, result, first, second)
     result = pin(result)
+    leave_quick(&saved)
+    return wrap(result)
+
+
+def bend(name, Interval x not None, Interval y not None):
+    """An Interval with the sign of the second derivative of name(x, y) by x."""
+    cdef int op = OPCODES[name]
+    cdef QuickMode saved
+    enter_quick(&saved)
+    cdef ival result = pin(curvature(op, x.value, y.value, evaluate(op, x.value, y.value)))
     leave_quick(&saved)
     return wrap(result)

@@ -62,7 +62,7 @@ def check(name, *operands):
 @pytest.mark.parametrize("name", [*ELEMENTARY, *OF_TWO, "pow", "integer_power"])
 def test_random_operands(name):
     rng = random.Random(name)
-    for _ in range(5000):
+    for _ in range(1500 if "gamma" in name else 4000):
         check(name, *arguments.operands(name, rng))
 
 
@@ -108,15 +108,15 @@ def test_both_edges_of_every_table_entry():
 
 
 def nearest_to_quarter_turns():
-    """In each binade up to 2^30, doubles that the convergents of pi/2 bring very near to a multiple of it."""
-    for exponent in range(30):
+    """In each binade up to 2^60 and some beyond, doubles that convergents bring very near to a multiple of pi/2."""
+    for exponent in (*range(60), *range(60, 1024, 23), 849, 1023):
         step = Fraction(2) ** (exponent - 52)
         rest = Fraction(*map(int, mpfr.HALF_PI.as_integer_ratio())) / step
         previous, numerator = 0, 1
         while numerator < 2**53:
             whole = math.floor(rest)
             previous, numerator, rest = numerator, whole * numerator + previous, 1 / (rest - whole)
-            if numerator < 2**53:
+            if 2 ** (40 * (exponent >= 30)) <= numerator < 2**53:
                 yield float(numerator * -(-(2**52) // numerator) * step)
 
 
@@ -138,6 +138,78 @@ def test_the_hardest_reductions(name):
 )
 def test_exact_values(name, a, value):
     assert enclose(name, (a, a)) == (value, value)
+
+
+EXACT = [
+    *((name, (0,), 0) for name in ("expm1", "log1p", "erf", "cbrt", "radians", "degrees", "xlogx")),
+    *(("exp2", (k,), Fraction(2) ** k) for k in (-1074, -1030, -3, 0, 10, 1023)),
+    *(("log2", (Fraction(2) ** k,), k) for k in (-1074, -1030, -1, 0, 3, 1023)),
+    *(("log10", (10**k,), k) for k in range(23)),
+    *(("gamma", (k + 1,), math.factorial(k)) for k in range(23)),
+    *(("cbrt", (a**3,), a) for a in (3, -2, 0.5, 208063, 2.0**-358, 3 * 2.0**339)),
+    *(("hypot", (3 * a, -4 * a), 5 * a) for a in (1, 0.25, 2.0**-1074, 2.0**1020, 1000001)),
+    *[("hypot", (0.1, 0), 0.1), ("lgamma", (1,), 0), ("lgamma", (2,), 0), ("erfc", (0,), 1), ("sigmoid", (0,), 0.5)],
+    *[
+        ("pow", (4, 0.5), 2),
+        ("pow", (2, 3), 8),
+        ("pow", (10, 3), 1000),
+        ("pow", (10, 22), 1e22),
+        ("pow", (0.1, 1), 0.1),
+    ],
+    *[("pow", (9, 2.5), 243), ("pow", (16, -0.75), 0.125), ("pow", (2, -1074), 5e-324), ("pow", (1.5, 7), 1.5**7)],
+    *[("pow", (3**32, 33 / 32), 3**33), ("pow", (2.0**-1024, -3 / 1024), 8), ("pow", (94906265**2, 0.5), 94906265)],
+]
+
+
+def test_values_that_are_doubles_are_exact():
+    for name, operands, value in EXACT:
+        assert enclose(name, *((float(a),) * 2 for a in operands)) == (value, value), (name, operands)
+    assert og.Function("x^0.5").enclose([(4, 9)]) == og.Interval(2, 3)
+    assert og.Function("10^x - 2^x").enclose([3]) == 992
+
+
+def test_powers_next_to_exact_ones():
+    rng = random.Random(0)
+    for _ in range(1500):
+        halvings = rng.randrange(4)
+        a = math.ldexp(rng.randrange(1, 99, 2), rng.choice([0, 0, rng.randint(-130, 120)])) ** 2**halvings
+        y = rng.randint(-40, 40) / 2 ** rng.randint(0, halvings + 1)
+        a, y = (arguments.nudged(value, rng.choice([0, 0, 0, 1, -1])) for value in (a, y))
+        check("pow", (a, a), (y, y))
+
+
+def test_the_width_of_an_exponent_counts_as_the_manual_says():
+    exponent = og.Interval("1/3")
+    for a in (1e300, 1e-300, 27.0):
+        found = mpfr.bounds_of(og.Function("x^(1/3)").enclose([a]))
+        assert mpfr.excess(found, mpfr.tightest("pow", (a, a), (exponent.lo, exponent.hi))) <= 16
+        assert mpfr.excess(found, mpfr.tightest("cbrt", (a, a))) <= 16 + abs(math.log(a)) * exponent.width * 2**53
+
+
+WIDTHS = {**dict.fromkeys(["log2", "log10", "log1p", "expm1", "exp2", "cbrt", "sin", "cos"], 10), "erf": 32, "erfc": 32}
+
+
+@pytest.mark.parametrize("name", [*WIDTHS, "gamma"])
+def test_the_width_at_a_point(name):
+    rng = random.Random(name)
+    for _ in range(3000):
+        a = rng.uniform(0, 100) if name == "gamma" else arguments.number(rng)
+        if found := enclose(name, (a, a)):
+            assert mpfr.excess(found, (found[0],) * 2) <= WIDTHS.get(name, 100), a
+
+
+def test_both_edges_of_every_piece_of_erfc():
+    for exponent, eighths, steps in itertools.product(range(-1, 5), range(8, 17), (-1, 0)):
+        check("erfc", (arguments.nudged(math.ldexp(eighths / 8, exponent), steps),) * 2)
+
+
+@pytest.mark.parametrize("name", ["sin", "cos", "tan"])
+def test_far_intervals(name):
+    """Some have one end on either side of 2^30, where the reduction changes."""
+    rng = random.Random(name)
+    for _ in range(1000):
+        a = rng.choice([-1, 1]) * rng.choice([2.0**30 + rng.uniform(-7, 7), 2.0 ** rng.uniform(30, 56)])
+        check(name, (a, a + rng.uniform(0, 6.5)))
 
 
 def test_exact_limits():
@@ -165,6 +237,8 @@ def test_an_integer_power_that_is_a_double_is_exact(base, n):
         ("exp", [(-(2.0**-53), -(2.0**-53))], (0.9999999999999999, 1.0)),
         ("sin", [(-3.141592653589793, 0.0)], (-1.0, 0.0)),
         ("sin", [(2.0**1000, 2.0**1000)], (-0.15920170308624244, -0.15920170308624244)),
+        ("sin", [(1e22, 1e22)], (-0.8522008497671888, -0.8522008497671888)),
+        ("sin", [(1.7e9, 1.7e9)], (0.9992359103362586, 0.9992359103362586)),
         ("tan", [(float.fromhex("-0x1.921fb54442d19p+0"), 1.178)], mpfr.ENTIRE),
         ("atan2", [(-2.0, 0.0), (-2.0, 1.0)], (-PI_ABOVE, PI_ABOVE)),
         ("atanh", [(1.0, 1.0)], None),

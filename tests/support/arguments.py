@@ -34,7 +34,9 @@ def number(rng):
     elif kind == 4:
         size = min(LARGEST, rng.choice(LANDMARKS) * (1 + rng.uniform(-1, 1) * 2.0 ** -rng.uniform(0, 52)))
     elif kind == 5:  # a zero, an extreme or a pole of a trigonometric function, or half way between
-        size = nudged(float(WIDE.mul(HALF_PI, int(2.0 ** rng.uniform(0, 30.3)) / 2)), rng.randint(-2, 2))
+        size = nudged(
+            float(WIDE.mul(HALF_PI, int(2.0 ** rng.uniform(0, rng.choice([30.3, 54]))) / 2)), rng.randint(-2, 2)
+        )
     elif kind == 6:  # the border between two entries of a table
         border = rng.choice([math.log(2) / 128 * int(2.0 ** rng.uniform(0, 17)), rng.randint(128, 512) / 256])
         size = nudged(border, rng.randint(-2, 2))

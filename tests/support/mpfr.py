@@ -96,8 +96,6 @@ def excess(found, expected):
 
 def allowed_excess(name, *operands):
     """The documented accuracy of an elementary function, in doubles."""
-    if name in ("sin", "cos", "tan") and operands[0] and max(map(abs, operands[0])) > 2**30:
-        return inf
     if name == "gamma" and operands[0] and operands[0][0] < min(0, operands[0][1]):
         return 4096  # a minimum between poles comes from its logarithm
     return ACCURACY.get(name, 16)
@@ -126,7 +124,9 @@ def _cosh(x):
 
 
 def _hypot(x, y):
-    return _hull(rounded("hypot", a, b) for a in (*x, min(max(0.0, x[0]), x[1])) for b in (*y, min(max(0.0, y[0]), y[1])))
+    return _hull(
+        rounded("hypot", a, b) for a in (*x, min(max(0.0, x[0]), x[1])) for b in (*y, min(max(0.0, y[0]), y[1]))
+    )
 
 
 def _xlogx(x):

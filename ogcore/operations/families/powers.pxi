@@ -40,18 +40,58 @@ cdef Ends power_above(LongLog logarithm, Ends y, Ends side) noexcept nogil:
     return exp_joined(exp_parts(ends_clamp(product, 1100.0), ends_clamp(rest, two_to(-13)), side))
 
 
+cdef Ends exact_power_above(Ends a, Ends y, Ends side, Ends close) noexcept nogil:
+    """The better of `close` and a bound of a^y that is exact if that is a double."""
+    # Then y is an integer over 2^k, and a has k exact square roots. So k <= 10, and the integer is below 2048 in size.
+    # A root that was rounded up is exact if its square still rounds to a. Where any of this fails, y becomes 0.
+    cdef Ends nought = ends(0.0), root, half
+    y = ends_if_less(nought, a, ends_if_less(a, ends(INFINITY), y, nought), nought)
+    y = ends_if_less(ends_abs(y), ends(2048.0), y, nought)
+    cdef int _halving
+    for _halving in range(10):
+        if not ends_any_less(y, ends_ceil(y)):
+            break
+        root = ends_sqrt(a)
+        half = ends_if_equal(root * root, a, y + y, nought)
+        a, y = ends_if_less(y, ends_ceil(y), root, a), ends_if_less(y, ends_ceil(y), half, y)
+    cdef Ends count = ends_if_less(ends_abs(y), ends(2048.0), ends_abs(y), nought)
+    count = ends_if_less(y, ends_ceil(y), nought, count)
+
+    # Every product has the sign of the side, so all round the same way.
+    cdef Ends factor = ends_if_less(y, nought, side / a, side * a), power = side, left = count
+    while ends_any_less(nought, left):
+        half = -ends_ceil(-0.5 * left)
+        power = ends_if_less(half + half, left, power * ends_abs(factor), power)
+        factor, left = factor * ends_abs(factor), half
+    return ends_if_less(nought, count, ends_min(power, close), close)
+
+
+cdef inline bint may_be_exact(Ends a, Ends one_exponent, Ends other) noexcept nogil:
+    """False only if exact_power_above would return `close` for both exponents: neither is whole, and a is no square."""
+    cdef Ends root = ends_sqrt(a)
+    one_exponent, other = ends_clamp(one_exponent, 2048.5), ends_clamp(other, 2048.5)
+    cdef Ends fraction = ends_min(ends_ceil(one_exponent) - one_exponent, ends_ceil(other) - other)
+    return ends_any_less(ends_min(root * root - a, fraction), ends(5e-324))
+
+
 cdef ival real_power(ival x, ival y) noexcept nogil:
     # The extremes lie at corners. At each end of x, the sign of the logarithm tells which end of y gives which.
     cdef ival base = intersect(x, nonnegative())
     cdef ival highest = base, lowest = base
     cdef LongLog logarithm
-    cdef Ends least, most
+    cdef Ends a, least, most, for_high, for_low, high, low
     cdef int i
     for i in range(ENDS_PASSES):
-        logarithm = long_log(ends_of(end_points(base), i))
+        a = ends_of(end_points(base), i)
+        logarithm = long_log(a)
         least, most = ends_of(both(lower(y)), i), ends_of(both(upper(y)), i)
-        ends_put(&highest, i, power_above(logarithm, ends_if_less(logarithm.head, ends(0.0), least, most), ends(1.0)))
-        ends_put(&lowest, i, power_above(logarithm, ends_if_less(logarithm.head, ends(0.0), most, least), ends(-1.0)))
+        for_high = ends_if_less(logarithm.head, ends(0.0), least, most)
+        for_low = ends_if_less(logarithm.head, ends(0.0), most, least)
+        high, low = power_above(logarithm, for_high, ends(1.0)), power_above(logarithm, for_low, ends(-1.0))
+        if rarely(may_be_exact(a, least, most)):
+            high, low = exact_power_above(a, for_high, ends(1.0), high), exact_power_above(a, for_low, ends(-1.0), low)
+        ends_put(&highest, i, high)
+        ends_put(&lowest, i, low)
     cdef ival result = pair(magnitude(lowest), magnitude(highest))
     result = choose(is_nonpositive(base), choose(is_nonpositive(y), empty(), zero()), result)
     return unless_empty(result, base, y)

@@ -32,6 +32,8 @@ cdef extern from "operations/families/tables.h" nogil:
     const double* ROOT_SERIES "og_root_series"
     const double* HALF_PI "og_half_pi"
     const double* HALF_PI_PIECES "og_half_pi_pieces"
+    const double* LONG_HALF_PI "og_long_half_pi"
+    const double* QUARTER_DIGITS "og_quarter_digits"
     const double* SIN_SERIES "og_sin_series"
     const double* COS_SERIES "og_cos_series"
     const double* ASIN_SERIES "og_asin_series"

@@ -1,7 +1,7 @@
-# Sine, cosine and tangent. Beyond 2^30 in size, an argument gives the function's whole range.
+# Sine, cosine and tangent, and units of angle.
 
 ctypedef struct ReducedAngle:  # an angle a = quarters * pi/2 + r, with |r| < 0.7855
-    Ends quarters
+    Ends quarters   # beyond 2^30, this and `passed` are right modulo 64 only
     Ends passed     # at least floor(a / (pi/2)), and more only if |r| < 2^-110
     Ends sin_head   # sin(r) is within sin_error of sin_head + sin_tail
     Ends sin_tail
@@ -11,9 +11,9 @@ ctypedef struct ReducedAngle:  # an angle a = quarters * pi/2 + r, with |r| < 0.
 
 
 cdef inline void reduce_angle(Ends a, ReducedAngle* angle) noexcept nogil:
-    """For |a| <= 2^30."""
-    # The first four pieces of pi/2 are multiples of 2^-22, 2^-45, 2^-68 and 2^-91 with at most 23 bits, and
-    # |k| < 2^30, so their products with k are exact. Unless k is 0:
+    """For a finite a."""
+    # The first four pieces of pi/2 are multiples of 2^-22, 2^-45, 2^-68 and 2^-91 with at most 23 bits. Up to
+    # |a| = 2^30, |k| < 2^30, so their products with k are exact. Unless k is 0:
     #     `coarse` is exact: first a multiple of a's last place within max(1, |a|), then one of 2^-53 below 1;
     #     `lost` is exact: first a multiple of 2^-68 below 2^-15, then multiples of 2^-91 below 2^-38;
     #     so are the first two steps of `low`, for the last reason.
@@ -24,9 +24,15 @@ cdef inline void reduce_angle(Ends a, ReducedAngle* angle) noexcept nogil:
     cdef Ends lost = ((coarse - finer) - k * HALF_PI_PIECES[2]) - k * HALF_PI_PIECES[3]
     cdef Ends h = finer + lost
     cdef Ends low = ((finer - h) + lost) - k * HALF_PI_PIECES[4]
+    cdef Ends error = ends_abs(k) * two_to(-143), limit = ends(two_to(30)), size = ends_abs(a)
+    cdef Remainder far
+    if rarely(ends_any_less(limit, size)):
+        far = far_remainder(a)
+        k, h = ends_if_less(limit, size, far.quarters, k), ends_if_less(limit, size, far.head, h)
+        low, error = ends_if_less(limit, size, far.low, low), ends_if_less(limit, size, far.error, error)
 
     # This also covers low^2 / 2, and the four roundings at most that act on the term in `low` below.
-    cdef Ends shared_error = ends_abs(low) * (8.0 * UNIT_ERROR) + ends_abs(k) * two_to(-143)
+    cdef Ends shared_error = ends_abs(low) * (8.0 * UNIT_ERROR) + error
     angle.quarters = k
     angle.passed = k - ends_if_less(h + (low + shared_error), ends(0.0), ends(1.0), ends(0.0))
 
@@ -55,6 +61,14 @@ cdef inline void reduce_angles(ival x, ReducedAngle* angles) noexcept nogil:
         reduce_angle(ends_of(x, i), angles + i)
 
 
+cdef inline real quarters_inside(ival passed) noexcept nogil:
+    """One less than the multiples of pi/2 in a reducible x, from `passed` at both ends. That lies from -1 to 5."""
+    cdef real count = width(passed)
+    if rarely(any_lane(gt(real_abs(count), splat(8.0)))):
+        return count - 64.0 * real_floor((count + 8.0) * 0.015625)
+    return count
+
+
 cdef inline ival shifted_sine(const ReducedAngle* angles, double shift) noexcept nogil:
     """sin(x + shift * pi/2), from the reduced ends of x."""
     # The sine is odd, so each half of the result bounds the sine at its own half of the argument, and minus the sine
@@ -75,13 +89,13 @@ cdef inline ival shifted_sine(const ReducedAngle* angles, double shift) noexcept
         ends_put(&passed, i, angles[i].passed)
         ends_put(&since_peak, i, ends_modulo(angles[i].passed + (turn - 1.0), 4))
     cdef ival unit = both(splat(1.0))
-    cdef ival shortfall = pair_add(since_peak, both(-width(passed)))
+    cdef ival shortfall = pair_add(since_peak, both(-quarters_inside(passed)))
     return pair_if_positive(shortfall, pair_min(pair_max(own, swap(other)), unit), unit)
 
 
 cdef inline mask is_reducible(ival x, double period) noexcept nogil:
-    """Whether x is not empty, not too large to reduce, and narrower than a number just above the period."""
-    return le(magnitude(x), splat(two_to(30))) & lt(width(x), splat(period))
+    """Whether x is not empty, and narrower than a number just above the period."""
+    return lt(width(x), splat(period))
 
 
 cdef inline ival sine_or_range(ival x, mask reducible, ival sine) noexcept nogil:
@@ -148,7 +162,7 @@ cdef ival tan(ival x) noexcept nogil:
         ends_put(&result, i, tan_above(angles + i))
         ends_put(&passed, i, angles[i].passed)
         ends_put(&since_pole, i, ends_modulo(angles[i].passed - 1.0, 2))
-    cdef mask continuous = reducible & gt(upper(since_pole), width(passed)) & is_bounded(result)
+    cdef mask continuous = reducible & gt(upper(since_pole), quarters_inside(passed)) & is_bounded(result)
     return choose(continuous, result, unless_empty(entire(), x, x))
 
 
