@@ -3,6 +3,7 @@
 import linecache
 import re
 import sys
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence, ValuesView
 from contextlib import contextmanager, suppress
@@ -11,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from ogcore.expression._expr import Expr
-from ogcore.expression._operands import objects
+from ogcore.expression._expr import Constraint, Expr
+from ogcore.expression._operands import has_expressions, objects
 from ogcore.expression._refusals import RAISED
+from ogcore.expression._walk import variable_names
 from ogcore.model import _stand_ins
 from ogcore.values._array import IntervalArray
 
@@ -79,9 +81,20 @@ def _attempt(
     for error in [*refusals, *from_libraries]:
         if error.__traceback__ is not None and _is_users(error.__traceback__.tb_frame):  # the frame that caught it
             hidden = TypeError(f"{error}. The function caught this error, and so did something else than on floats")
+            if _may_be_meant([*positional, *named.values()], items):
+                warnings.warn(f"{_place(error.__traceback__)}\n{hidden}", stacklevel=2)
+                break
             refusals.append(hidden)
             raise hidden.with_traceback(error.__traceback__)
     return items
+
+
+def _may_be_meant(arguments: list[Any], items: list[Any]) -> bool:
+    """A function of single variables may try math.sin and fall back on ours. One that ends on a constant has not."""
+    formulas = [item.expr if isinstance(item, Constraint) else item for item in items]
+    return all(isinstance(argument, Expr) or not has_expressions(argument) for argument in arguments) and all(
+        isinstance(formula, Expr) and variable_names([formula]) for formula in formulas
+    )
 
 
 @contextmanager

@@ -376,3 +376,16 @@ def test_a_copy_is_not_run_where_it_could_act_otherwise():
 def test_the_trace_grows_in_proportion(function):
     small, large = (len(postorder(*Unknowns([(0, 1)] * n).expressions(function))) for n in (200, 2000))
     assert large < 10.2 * small
+
+
+def test_a_function_of_single_variables_may_fall_back_on_ours():
+    def sine(x):
+        try:
+            return math.sin(x)
+        except TypeError:
+            return og.sin(x)
+
+    with pytest.warns(UserWarning, match="caught this error"):
+        assert og.Function(sine).enclose([1]) == og.sin(1)
+    with pytest.raises(TypeError, match="caught this error"):
+        og.Function(lambda t: hides_the_error([t]))
