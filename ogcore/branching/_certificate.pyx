@@ -5,10 +5,7 @@
 # (Hansen and Sengupta; Neumaier, Interval Methods for Systems of Equations). The full Jacobian is essential: Hansen's
 # matrix would prove existence only. Interval constants are part of J and f(centre), so it holds for each value.
 #
-# For a sparse system, every A in J(X) is proved regular, and the image holds c - inverse(A) f(c) for each, with c in X.
-# Two zeros x and y would give A (x - y) = 0, so there is one at most. For existence, move from f to the affine map
-# f(c) + A (x - c) along a straight line. Each map on the way has its slopes in J(X), so its zeros in X lie in the
-# image. If that is in the interior of X, none crosses the border, and f has the degree of the affine map: 1 or -1.
+# A sparse Newton step that maps X into its interior proves the same: contractors/sparse/_step.pyx has the argument.
 
 from ogcore.branching._exact_values cimport BOLDEST, exact_values_size, pin_exact_values
 from ogcore.branching._verdict cimport REFUTED, SATISFIED, Verdict, judge, verdict_size
@@ -136,6 +133,14 @@ cdef inline bint is_inside(Problem problem, const ival* box) noexcept nogil:
     return True
 
 
+cdef bint is_wide(Problem problem, const ival* box) noexcept nogil:
+    cdef int i
+    for i in range(problem.variables):
+        if width(box[i]) > 1e-4 * magnitude(problem.domain[i]) > 0.0:
+            return True
+    return False
+
+
 cdef Proof judge_zero(
     Problem problem, const ival* box, const ival* root, char* memory, Context* context
 ) noexcept nogil:
@@ -166,6 +171,8 @@ cdef Proof certify(
     for boldness in range(BOLDEST + 1):
         if proof == ONE_ZERO and pin_exact_values(problem, around, root, boldness, rest, context):
             proof = judge_zero(problem, box, root, rest, context)
+    if proof == ONE_ZERO and problem.sparse and attempts <= QUICK_ATTEMPTS and is_wide(problem, root):
+        return NO_PROOF  # such a proof may span the domain, and leave it to the search to find where the zero is
     for i in range(problem.variables if proof == ONE_ZERO else 0):
         root[i] = intersect(root[i], problem.domain[i])
     return proof

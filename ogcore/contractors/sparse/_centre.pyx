@@ -109,7 +109,7 @@ cdef bint approach_zero(
 
     cdef double size = renew(problem, &iteration, centre, context), first = size, share = 1.0, reach = 0.0
     cdef double after, goal
-    cdef bint fresh = True
+    cdef bint fresh = True, damped = True
     for _turn in range(MOST_ITERATIONS):
         if size == INFINITY:
             return False
@@ -124,12 +124,17 @@ cdef bint approach_zero(
         if size <= 4e-16 * reach or size <= 1e-30 * first:
             return True
         after = correct(problem, &iteration, context)
-        if after < (1.0 - 0.25 * share) * size:
+        if not damped and real_abs(after - size) <= 1e-6 * size:  # the border of the box holds it back
+            break
+        if after < (1.0 - 0.25 * share) * size or (not damped and size > NOISE * reach):
             copy_box(centre, iteration.trial.centre, problem.variables)
             fresh, share = after > FAST * size and after > 1e-13 * reach, 1.0
             size = renew(problem, &iteration, centre, context) if fresh else after
-        elif size <= NOISE * reach or share < 0.002:
+        elif size <= NOISE * reach:
             break
+        elif share < 0.02:  # whole steps still get there on a recurrence, whose start comes right first
+            damped, share = False, 1.0
+            size = renew(problem, &iteration, centre, context)
         elif fresh:
             share *= 0.25
         else:

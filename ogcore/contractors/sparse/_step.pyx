@@ -2,14 +2,25 @@
 #
 # If f is continuous on the box, with all its slopes in J, then f(x) - f(centre) = A (x - centre) for some A in J. So
 # the solutions d of A d = -f(centre) include x - centre for every zero x.
+#
+# Let every A in J be regular. Two zeros x and y would give A (x - y) = 0, so there is one at most. Let centre + d also
+# lie in the interior of the box, which is bounded, for all those d. Then there is one: move from f to the affine map
+# f(centre) + A (x - centre) along a straight line. Each map on the way has its slopes in J, so none has a zero on the
+# border, and f has the degree of the affine map, which is 1 or -1.
 
 from libc.string cimport memset
 
-from ogcore.contractors._jacobian cimport Matrix, differentiate, evaluate_centre
+from ogcore.contractors._jacobian cimport (
+    Matrix, differentiate, evaluate_centre, lay_out_linearisation, linearisation_size,
+)
 from ogcore.contractors._sides cimport *
 from ogcore.contractors.sparse._centre cimport approach_zero, place_in_middle
 from ogcore.contractors.sparse._pool cimport drain, take, take_doubles
 from ogcore.contractors.sparse._solver cimport Solver, examine, find_gap, is_regular, narrow_steps
+
+# Shares of the centre's size.
+cdef double LOOSE = 1e-10
+cdef double NEARBY = 1e-8
 
 
 cdef bint narrow_around(
@@ -37,19 +48,31 @@ cdef bint narrow_around(
     return True
 
 
-cdef bint is_loose(Problem problem, const Linearisation* linear, const Solver* solver) noexcept nogil:
+cdef double reach_of(Problem problem, const Linearisation* linear, const Solver* solver) noexcept nogil:
+    """The size of the centre, in the solver's units."""
+    cdef double reach = 0.0
+    cdef int j
+    for j in range(problem.equations):
+        reach = larger(magnitude(linear.centre[problem.unknown[j]]) / solver.units[j], reach)
+    return reach
+
+
+cdef bint is_loose(Problem problem, const Linearisation* linear, const Solver* solver, double share) noexcept nogil:
     """Whether the steps are far wider than rounding explains. Substitution can widen them at an exponential rate."""
-    cdef double widest = 0.0, reach = 0.0
+    cdef double widest = 0.0
     cdef int j
     for j in range(problem.equations):
         widest = larger(width(linear.steps[j]) / solver.units[j], widest)
-        reach = larger(magnitude(linear.centre[problem.unknown[j]]) / solver.units[j], reach)
-    return widest > 1e-10 * reach
+    return widest > share * reach_of(problem, linear, solver)
 
 
 cdef Step take_step(
     Problem problem, const ival* box, bint within_box, Linearisation* linear, Solver* solver, Context* context
 ) noexcept nogil:
+    """It starts the solver afresh, and leaves its pool for the caller to drain."""
+    memset(solver, 0, sizeof(Solver))
+    if not differentiate(problem, box, False, linear, context):
+        return NO_STEP
     cdef double* guess = take_doubles(&solver.pool, problem.equations)
     cdef ival* spare = <ival*>take(&solver.pool, problem.equations, 2 * sizeof(ival))
     cdef bint settled = False
@@ -73,22 +96,50 @@ cdef Step take_step(
         return NARROWED
     if not narrow_around(linear, solver, guess, spare, context):
         return NO_ZERO
-    if solver.eliminated and not solver.has_gap and is_loose(problem, linear, solver):
+    if solver.eliminated and not solver.has_gap and is_loose(problem, linear, solver, LOOSE):
         if find_gap(&linear.jacobian, solver, context) and not narrow_around(linear, solver, guess, spare, context):
             return NO_ZERO
     return SETTLED if settled else REGULAR
+
+
+cdef void look_nearby(
+    Problem problem, const ival* box, Linearisation* linear, Solver* solver, Context* context
+) noexcept nogil:
+    """The box holds one zero at most. So if a step on a small box around the centre proves that there is one, by
+    falling into its interior, and that step lies in the box, then it holds every zero of the box.
+    """
+    cdef ival* small = <ival*>take(&solver.pool, problem.variables, sizeof(ival))
+    cdef char* memory = <char*>take(&solver.pool, linearisation_size(problem), 1)
+    cdef double radius = NEARBY * reach_of(problem, linear, solver)
+    cdef Solver other
+    cdef ival image
+    cdef int j, variable
+    if solver.pool.failed:
+        return
+    cdef Linearisation near = lay_out_linearisation(problem, memory)
+    copy_box(small, linear.centre, problem.variables)
+    for j in range(problem.equations):
+        small[problem.unknown[j]] = add(small[problem.unknown[j]], both(radius * solver.units[j]))
+    cdef bint proved = take_step(problem, small, False, &near, &other, context) >= REGULAR
+    drain(&other.pool)
+    for j in range(problem.equations):
+        variable = problem.unknown[j]
+        image = add(near.centre[variable], near.steps[j])
+        proved &= is_bounded(small[variable]) & is_interior(image, small[variable]) & is_subset(image, box[variable])
+    if proved:
+        copy_box(linear.centre, near.centre, problem.variables)
+        copy_box(linear.steps, near.steps, problem.equations)
 
 
 cdef Step sparse_step(
     Problem problem, const ival* box, bint within_box, Linearisation* linear, Context* context
 ) noexcept nogil:
     """Fill in the centre and the steps. Unless they are to stay `within_box`, there is a step only if J is regular, and
-    it holds every solution of the linear system.
+    if centre + steps is in the interior of a bounded box, it holds a zero.
     """
     cdef Solver solver
-    if not differentiate(problem, box, False, linear, context):
-        return NO_STEP
-    memset(&solver, 0, sizeof(Solver))
     cdef Step step = take_step(problem, box, within_box, linear, &solver, context)
+    if step == SETTLED and is_loose(problem, linear, &solver, NEARBY):
+        look_nearby(problem, box, linear, &solver, context)
     drain(&solver.pool)
     return step
