@@ -3,7 +3,7 @@
 #
 #     bash tools/aarch64.sh [arguments for pytest]
 #
-# It needs Debian with gcc-aarch64-linux-gnu and qemu-user, and a `python` with setuptools, Cython and ogcore itself.
+# It needs Debian with g++-aarch64-linux-gnu and qemu-user, and a `python` with setuptools, Cython and ogcore itself.
 # Debian's arm64 Python and the wheels for the tests are unpacked into build/aarch64. Nothing is installed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -28,7 +28,7 @@ version=$("${emulated[@]}" -c 'import sys; print(*sys.version_info[:2], sep=".")
     --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 numpy tqdm scipy gmpy2 pytest hypothesis
 
 _PYTHON_HOST_PLATFORM=linux-aarch64 SETUPTOOLS_EXT_SUFFIX=.so \
-    CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared" \
+    CC=aarch64-linux-gnu-gcc CXX=aarch64-linux-gnu-g++ LDSHARED="aarch64-linux-gnu-gcc -shared" \
     CFLAGS="-fwrapv -DNDEBUG -I$root/usr/include/python$version -idirafter $root/usr/include" \
     python setup.py -q build --build-base "$work" --build-lib "$work/lib"
 

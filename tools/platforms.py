@@ -8,7 +8,6 @@ build/platforms, so a second run compiles only what changed. Without arguments f
 
 import argparse
 import os
-import shutil
 import subprocess
 import sys
 import tomllib
@@ -31,6 +30,7 @@ FOR_TESTS = [
     "setuptools",
     "Cython",
 ]
+CPP = {"gcc": "g++", "clang": "clang++"}
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,9 @@ def build(folder: Path, platform: Platform, python: Path) -> None:
     run(
         *(python, "setup.py", "-q", "build", "--build-base", folder, "--build-lib", folder / "lib"),
         PYTHONPATH=folder / "for-build",
-        CC=("ccache " if shutil.which("ccache") else "") + platform.compiler,
+        CC=platform.compiler,
+        CXX=CPP[platform.compiler],
+        LDCXXSHARED=f"{CPP[platform.compiler]} -shared",
         LDSHARED=f"{platform.compiler} -shared",
         CFLAGS="-fwrapv -DNDEBUG",
         OGCORE_PORTABLE=int(platform.portable),

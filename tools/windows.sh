@@ -3,7 +3,7 @@
 #
 #     bash tools/windows.sh [arguments for pytest]
 #
-# It needs Debian's gcc-mingw-w64-x86-64 and wine, micromamba, and a `python` with setuptools, Cython and ogcore itself.
+# It needs Debian's g++-mingw-w64-x86-64 and wine, micromamba, and a `python` with setuptools, Cython and ogcore itself.
 # conda-forge's Python for Windows and the wheels for the tests are unpacked into build/windows. Nothing is installed.
 # The kernels are the portable ones, as under MSVC, which is not the compiler here.
 set -euo pipefail
@@ -13,18 +13,21 @@ root=$work/python
 version=3.12
 
 [ -e "$root/python.exe" ] || micromamba create -qy -p "$root" --platform win-64 -c conda-forge "python=$version"
-[ -e "$work/site" ] || python -m pip install -q --target "$work/site" --only-binary :all: --python-version $version \
-    --platform win_amd64 --no-compile "numpy==1.26.*" scipy tqdm gmpy2 pytest colorama hypothesis
+rm -f "$root/DLLs/_wmi.pyd"  # it aborts under Wine 8, and Python does without
+wheels=(python -m pip install -q --only-binary :all: --python-version "$version" --platform win_amd64 --no-compile)
+[ -e "$work/site" ] || "${wheels[@]}" --target "$work/site" "numpy==1.26.*" scipy tqdm gmpy2 pytest colorama hypothesis
+[ -e "$work/for-build" ] || "${wheels[@]}" --target "$work/for-build" "numpy>=2"  # for its headers
 
 export WINEPREFIX=$work/wine WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml=" WINEPATH="Z:$root/Library/bin"
 # Python does not start under Wine unless its three standard streams are pipes or a terminal.
 emulated() { true | PYTHONPATH="Z:$work/lib;Z:$work/site" wine "$root/python.exe" -P "$@" 2>&1 | tr -d '\r'; }
 emulated -c 'import sys, numpy; print(sys.version, numpy.__version__)'
 
-compiler=x86_64-w64-mingw32-gcc
-OGCORE_PORTABLE=1 _PYTHON_HOST_PLATFORM=mingw-x86_64 SETUPTOOLS_EXT_SUFFIX=.pyd CC=$compiler \
-    LDSHARED="$compiler -shared -static-libgcc $root/python${version/./}.dll" \
-    CFLAGS="-fwrapv -DNDEBUG -DMS_WIN64 -I$root/include -I$work/site/numpy/core/include" \
+mingw=x86_64-w64-mingw32
+link="-shared -static-libgcc -static-libstdc++ $root/python${version/./}.dll"
+flags="-fwrapv -DNDEBUG -DMS_WIN64= -I$root/include -I$work/for-build/numpy/_core/include"
+OGCORE_PORTABLE=1 _PYTHON_HOST_PLATFORM=mingw-x86_64 SETUPTOOLS_EXT_SUFFIX=.pyd CC=$mingw-gcc CXX=$mingw-g++ \
+    LDSHARED="$mingw-gcc $link" LDCXXSHARED="$mingw-g++ $link" CFLAGS=$flags CXXFLAGS=$flags \
     python setup.py -q build --build-base "$work" --build-lib "$work/lib"
 
 echo "== Every method gives the same bits as on this machine"

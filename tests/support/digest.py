@@ -24,7 +24,7 @@ def sample_boxes(count=1003):
     """Sides from points to wide ones, with some at 0, subnormal or unbounded. No libm function goes into them."""
     rng = np.random.default_rng(0)
     lo = rng.random((count, 3)) * 12 - 6
-    hi = lo + np.ldexp(rng.random(lo.shape), rng.integers(-12, 4, lo.shape))
+    hi = lo + np.ldexp(rng.random(lo.shape), rng.integers(-12, 4, lo.shape).astype(np.intc))
     boxes = np.stack([lo, hi], axis=-1)
     for side in [(0, 0), (1, 1), (0, 1), (-5e-324, 1e-310), (1, np.inf), (-np.inf, np.inf), (-1e300, 1e308)]:
         boxes[rng.random(lo.shape) < 0.02] = side
