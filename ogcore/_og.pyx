@@ -37,15 +37,17 @@ cdef inline ival sum_of(const ival* slopes, int count) noexcept nogil:
 cdef inline real algorithm_1(
     const ival* slopes, int count, ival total, mask divisible, Weights* weights, Candidate* candidates
 ) noexcept nogil:
-    """`total` is G_0. Returns the case: 1, 2 or 3, or 0 where x is not monotonic and not `divisible` into groups."""
+    """`total` is G_0. Returns the case: 1, 2 or 3, or 0 where x is not monotonic and not `divisible` into groups.
+
+    It writes the weights a and b, which are all that the corners need.
+    """
     # Case 1: every occurrence goes to x_a, or every one to x_b.
     cdef ival to_a = pair(splat(1.0), splat(0.0)), to_b = swap(to_a), whole = by_sign(total, to_a, to_b, zero())
     cdef mask monotonic = no(is_interior(zero(), total)), divided = divisible & no(monotonic)
-    cdef real c = indicator(no(monotonic))
     cdef int i
     if not any_lane(divided):
         for i in range(count):
-            weights[i].shares, weights[i].c = whole, c
+            weights[i].shares = whole
         return indicator(monotonic)
 
     cdef ival rising = zero(), falling = zero()
@@ -63,7 +65,6 @@ cdef inline real algorithm_1(
         share_balanced(rising, falling, balanced, &shares)
     for i in range(count):
         weights[i].shares = by_sign(slopes[i], shares.of_rising, shares.of_falling, whole)
-        weights[i].c = select(divided & no(is_interior(zero(), slopes[i])), splat(0.0), c)
 
     # The mixed occurrences stay in x_c, but for those that case 3 can absorb.
     if any_lane(leaning):
@@ -129,18 +130,20 @@ cdef inline void absorb_mixed(
 
     for i in range(count):
         slope = pair_if_positive(both(neg_lower(monotonic_part)), neg(slopes[i]), slopes[i])
-        mixed = where & is_interior(zero(), slope) & lt(neg_lower(slope), splat(INFINITY))  # no share of that fits
+        mixed = where & is_interior(zero(), slopes[i]) & lt(neg_lower(slope), splat(INFINITY))  # else no share fits
         candidate = &candidates[found]
         candidate.index = i
         candidate.need, candidate.rank = select(mixed, neg_lower(slope), nothing), upper(slope)
+        candidate.ahead = nothing
         found += any_lane(mixed)
 
     # Increasing u/|l| refines the report's order, decreasing (u - |[g]|)/l = max(0, 1 - u/|l|). One of the
     # occurrences is monotonic, so it takes three to need an order.
-    for i in range(found if found > 1 and count > 2 else 0):
-        candidate = &candidates[i]
-        candidate.rank = select(gt(candidate.need, nothing), candidate.rank / candidate.need, nothing)
-    rank(candidates, found, count)
+    if found > 1 and count > 2:
+        for i in range(found):
+            candidate = &candidates[i]
+            candidate.rank = select(gt(candidate.need, nothing), candidate.rank / candidate.need, nothing)
+        rank(candidates, found, count)
 
     # Each takes what those ahead have left: all it needs, a part, or nothing. The last to get a share had
     # ahead + share*need <= budget, with `ahead` rounded up and `share` down, so the constraint holds exactly.
@@ -149,13 +152,19 @@ cdef inline void absorb_mixed(
         taker, mixed = &weights[candidate.index], gt(candidate.need, nothing)
         share = smaller(larger(div_down(sub_down(budget, candidate.ahead), candidate.need), nothing), splat(1.0))
         taker.shares = choose(mixed, pair_mul(group, both(share)), taker.shares)
-        taker.c = select(mixed, sub_down(splat(1.0), share), taker.c)
 
 
 cdef real occurrence_grouping(
     const ival* slopes, int count, mask divisible, Weights* weights, Candidate* candidates
 ) noexcept nogil:
-    return algorithm_1(slopes, count, sum_of(slopes, count), divisible, weights, candidates)
+    """Algorithm 1, with the weights c as well. Where case 2 shares an occurrence out, a and b sum to exactly 1."""
+    cdef real case = algorithm_1(slopes, count, sum_of(slopes, count), divisible, weights, candidates)
+    cdef mask shared
+    cdef int i
+    for i in range(count):
+        shared = eq(case, splat(2.0)) & no(is_interior(zero(), slopes[i]))
+        weights[i].c = select(shared, splat(0.0), sub_down(splat(1.0), magnitude(weights[i].shares)))
+    return case
 
 
 cdef mask group_variables(const Code* code, const ival* box, Work* work, bint fractional) noexcept nogil:

@@ -3,7 +3,6 @@
 cimport cython
 cimport numpy as cnp
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.math cimport NAN
 
 from ogcore._interval cimport ival, store
 from ogcore.enclosure._grouping cimport NOWHERE_DEFINED, differentiate
@@ -12,7 +11,7 @@ from ogcore.enclosure._plan cimport Plan, Routine, Task
 from ogcore.enclosure._rows cimport enclose_outputs, task_scratch
 from ogcore.machine._lanes cimport aligned
 from ogcore.machine._memory cimport Memory
-from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
+from ogcore.machine._rounding cimport NAN, QuickMode, enter_quick, leave_quick
 from ogcore.tape._sweeps cimport variable_slope
 from ogcore.tape._tape cimport Code
 from ogcore.tape._work cimport Work, lay_out, work_size

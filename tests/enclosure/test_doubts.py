@@ -47,20 +47,20 @@ def test_a_variable_that_reaches_the_term_is_doubted_wherever_it_occurs():
     assert "y: not grouped (it reaches a term that may jump" in f.explain(box) and "f^og = x_a^2" in f.explain(box)
 
 
-def test_planted_points_on_both_sides_of_jumps():
-    """Sawteeth, whose slopes away from the jumps mislead every method, in exact arithmetic."""
+def test_planted_points_on_both_sides_of_jumps_and_poles():
+    """In exact arithmetic. The slope of 1/t has one sign, which would mislead every method across the pole."""
     sharpened = 0
-    for seed in range(60):
+    for seed in range(120):
         rng = random.Random(seed)
         a, b, c, d = (rng.choice([-3, -2, -1, 1, 2, 3]) for _ in range(4))
-        reach = rng.choice([0, 0, 1])
 
-        def formula(x, y, z, floor=og.floor, a=a, b=b, c=c, d=d, reach=reach):
-            tooth = y - floor((y + z) * 2 - z if reach else 2 * y)
-            return a * x * x + b * x + c * tooth * (x if d > 0 else 1) + d * (z * z - 3 * z) + y
+        def formula(x, y, z, floor=og.floor, a=a, b=b, c=c, d=d, kind=seed % 4):
+            t = [2 * y, 2 * y, y / 8 + z, (y + 3) * z][kind] + Fraction(1, 1009)
+            trouble = 2 * y - floor(t) if kind == 0 else 1 / t
+            return a * x * x + b * x + c * trouble * (x if d > 1 else 1) + d * (z * z - 3 * z) / 8 + y
 
         f = og.Function(formula(*og.variables("x y z")))
-        box = [(lo := Fraction(rng.randint(-16, 16), 8), lo + Fraction(rng.randint(1, 8), 8)) for _ in "xyz"]
+        box = [(lo := Fraction(rng.randint(-8, most), 8), lo + Fraction(rng.randint(1, 12), 8)) for most in (16, 2, 2)]
         points = [[lo + (hi - lo) * rng.choice([0, 1, Fraction(rng.random())]) for lo, hi in box] for _ in range(40)]
         values = [formula(*point, floor=math.floor) for point in points]
         for method in og.METHODS[2:]:

@@ -18,7 +18,7 @@ from ogcore.machine._instruction_sets import BATCH_KERNELS, usable_lanes
 from ogcore.machine._rounding import default_mode
 from ogcore.values._boxes import Bounds
 
-MOST_SLOTS = 5000  # a larger Plan keeps the interpreter: its code would take long to make, and not fit the caches
+MOST_SLOTS = 3000  # a larger Plan keeps the interpreter: its code would take long to make, and not fit the caches
 
 # Up to so many occurrences, a variable's leaves are placed by a function made for their count. With more, the kernel is
 # the quicker, as it ranks only the occurrences that need it.

@@ -41,7 +41,8 @@ def declarations(lanes: Iterable[int]) -> str:
             lines.append(
                 f"declare {real} @llvm.experimental.constrained.{name}.v{width}f64({real}, {real}, metadata, metadata)"
             )
-    return "\n".join([*lines, 'attributes #0 = { strictfp nounwind "min-legal-vector-width"="512" }', ""])
+    attributes = 'strictfp nounwind "min-legal-vector-width"="512" "probe-stack"="inline-asm"'
+    return "\n".join([*lines, f"attributes #0 = {{ {attributes} }}", ""])
 
 
 class Writer:

@@ -8,7 +8,8 @@ operand, so its extremes lie at the corners. Nothing is reassociated, and no sig
 
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
-from libc.math cimport INFINITY, NAN
+
+from ogcore.machine._rounding cimport INFINITY, NAN
 
 
 cdef inline bint is_finite(const Step* step) noexcept:

@@ -31,6 +31,8 @@ from ogcore.tape._tape cimport Code, Instruction, Term, corners_suffice, slot_of
 from ogcore.tape._terms cimport *
 from ogcore.tape._work cimport *
 
+include "../../operations/families/rules.pxi"
+include "../../operations/families/arithmetic.pxi"
 include "../../tape/_sweeps.pyx"
 include "../../_og.pyx"
 
@@ -261,16 +263,19 @@ cdef ival request_of(int request, int op, ival x, ival y, ival z) noexcept with 
         return interval_of(ZERO, ZERO)
 
 
-cdef ival quotient(ival x, ival y) noexcept with gil:
+cdef ival of_quotient(int request, ival x, ival y, ival z) noexcept with gil:
     """Poles are too common to leave to the interpreter."""
     active.guarding = False
-    cdef ival result = div(x, y)
+    if request == VALUE:
+        z = arithmetic_value(OP_DIV, x, y)
+    else:
+        z = arithmetic_slope(OP_DIV, x, y, z) if request == FIRST_SLOPE else arithmetic_second_slope(OP_DIV, x, y, z)
     active.guarding = True
-    return result
+    return z
 
 
 cdef ival evaluate(int op, ival x, ival y) noexcept nogil:
-    return quotient(x, y) if op == OP_DIV else request_of(VALUE, op, x, y, zero())
+    return of_quotient(VALUE, x, y, x) if op == OP_DIV else request_of(VALUE, op, x, y, zero())
 
 
 cdef void sin_and_cos(ival x, ival* sine, ival* cosine) noexcept nogil:
@@ -282,15 +287,15 @@ cdef ival chi(ival test, ival x, ival y) noexcept nogil:
 
 
 cdef mask stays_continuous(int op, ival x, ival y, ival z) noexcept nogil:
-    return is_positive(request_of(CONTINUITY, op, x, y, z))
+    return arithmetic_continuity(op, x, y, z) if op == OP_DIV else is_positive(request_of(CONTINUITY, op, x, y, z))
 
 
 cdef ival first_slope(int op, ival x, ival y, ival z) noexcept nogil:
-    return request_of(FIRST_SLOPE, op, x, y, z)
+    return of_quotient(FIRST_SLOPE, x, y, z) if op == OP_DIV else request_of(FIRST_SLOPE, op, x, y, z)
 
 
 cdef ival second_slope(int op, ival x, ival y, ival z) noexcept nogil:
-    return request_of(SECOND_SLOPE, op, x, y, z)
+    return of_quotient(SECOND_SLOPE, x, y, z) if op == OP_DIV else request_of(SECOND_SLOPE, op, x, y, z)
 
 
 cdef void record_place(
