@@ -18,6 +18,7 @@ cdef enum:
     MUCH_USE
 
 cdef double NOISE_FACTOR = 1e7
+cdef double SMALL = 0.01
 cdef double URGENT = 1e6
 cdef double THICK = 1e-12  # a constant that is wider, for its size, is an interval and no rounded number
 cdef double LARGEST = 1.7976931348623157e308
@@ -193,3 +194,38 @@ cdef double clarity(Problem problem, const ival* box, double enough, char* memor
         else:
             most = larger(mignitude(z) / width(z), most)
     return most
+
+
+cdef bint nears_singular_zero(Problem problem, const ival* box, char* memory, Context* context) noexcept nogil:
+    """Whether the box is thin for its size, and setting its small sides to 0 gives a root at which a gradient vanishes.
+
+    Rounding errors shrink with the distance from such a root, so they never hide f, however costly the way there.
+    """
+    cdef ival* spot = <ival*>memory
+    cdef const Code* code
+    cdef bint singular = False, thin = False, flat
+    cdef Work work
+    cdef int i, j
+    for i in range(problem.variables):
+        spot[i] = box[i]
+        if has_zero(problem.domain[i]) and magnitude(box[i]) < SMALL * magnitude(problem.domain[i]):
+            spot[i] = zero()
+        if is_subset(spot[i], zero()):
+            thin |= mignitude(box[i]) > 0.0 and width(box[i]) <= SMALL * magnitude(box[i])
+        elif not width(box[i]) <= SMALL * magnitude(box[i]):
+            return False
+    if not thin:
+        return False
+    for i in range(problem.equations):
+        code = problem.constraints[problem.equation[i]].code
+        work = lay_out(code, spot + problem.variables)
+        context.work += 2 * code.slots
+        if not has_zero(natural(code, spot, work.values)):
+            return False
+        if not singular and continuous(code, work.values, work.slopes):
+            reverse(code, work.values, work.slopes, 0)
+            flat = True
+            for j in range(code.used):
+                flat &= has_zero(variable_slope(code, work.slopes, j))
+            singular = flat
+    return singular

@@ -12,7 +12,7 @@ from ogcore.branching._certificate cimport (
     NO_PROOF, NO_SOLUTION, ONE_SOLUTION, Proof, at_most_one_zero, certificate_size, certify,
 )
 from ogcore.branching._noise cimport (
-    CLEAR, DROWNED, STEEPED, Noise, clarity, keep_useful, mark_thick, noise_in, noise_size,
+    CLEAR, DROWNED, STEEPED, Noise, clarity, keep_useful, mark_thick, nears_singular_zero, noise_in, noise_size,
 )
 from ogcore.branching._streak cimport LONG_STREAK, Streak, extend, is_within_reach
 from ogcore.branching._taylor cimport TaylorForms
@@ -229,7 +229,7 @@ cdef class Searcher:
             return True
         if self.taylor is None:
             return False
-        if self.taylor_rest > 0:
+        if self.taylor_rest > 0 and self.rule.grain == NULL:
             self.taylor_rest -= 1
             return False
         if self.taylor.refute(box, context):
@@ -246,12 +246,16 @@ cdef class Searcher:
             return False
         cdef double clear = clarity(self.problem, box, FAINT, self.memory, context)
         self.faint_samples = self.faint_samples + 1 if clear < FAINT else 0
-        self.dim_samples = self.dim_samples + 1 if clear < DIM else self.dim_samples * (clear < FAINT)
+        cdef bint dim = clear < DIM or (
+            self.problem.square and nears_singular_zero(self.problem, box, self.memory, context)
+        )
+        self.dim_samples += 1 if dim else -4 if clear >= FAINT else 0
+        self.dim_samples = max(0, min(self.dim_samples, DIM_SAMPLES + 16))
         if self.faint_samples:
             self.taylor_failures = self.taylor_rest = 0
         if self.faint_samples >= FAINT_SAMPLES and not self.wants_taylor:
             self.wants_taylor = self.wants_sharper = self.lacks_form = True
-        return self.dim_samples >= DIM_SAMPLES and clear < DIM and self.rule.grain == NULL
+        return self.dim_samples >= DIM_SAMPLES and dim and self.rule.grain == NULL
 
     cdef bint is_worth_a_proof(self, const ival* box) noexcept nogil:
         """Whether each side is narrow, for its size or at 0 for its domain. In a cluster, ever fewer such boxes are."""

@@ -13,8 +13,8 @@ from ogcore.search._components import components, hulls
 from ogcore.search.arguments import Limits
 from ogcore.search.ledger import distinct, in_order, outside
 from ogcore.search.record import Record
-from ogcore.search.refinement import FAR, Refinement
-from ogcore.search.spots import Shape, merge_spots
+from ogcore.search.refinement import Refinement
+from ogcore.search.spots import FAR, Shape, merge_spots
 from ogcore.search.unbounded import Bounder
 from ogcore.search.units import Depths, Unit
 from ogcore.values._boxes import Bounds

@@ -9,19 +9,21 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ogcore.search._components import components, hulls
 from ogcore.search.precision import Precision
-from ogcore.search.spots import BLUR, SPOT_SHARE, Mask, Shape, grown, is_spot, magnitudes_of, widths_of
+from ogcore.search.spots import BLUR, FAR, Mask, Shape, grown, is_spot, least_magnitudes_of, magnitudes_of, widths_of
 from ogcore.values._boxes import Bounds
 
 SET_BOXES = 20_000  # with no precision and no max_boxes given, so many are picture enough
 CLUSTER_BOXES = 4000  # of like size at one spot, after which their hull is not worth shrinking
 SETTLED_BOXES = 300  # the same, once the hull has stopped shrinking
 SPECK_BOXES = 32  # the same, at a spot that is hardly wider than a double root
+FEW_SPOTS = 32
+MOST_GROUPED = 100_000  # boxes. More are no cluster, and grouping them would keep Ctrl-C waiting.
 SMALL_ROUND = 256  # boxes. A smaller round would cost more in Python than in the search.
 RESOLVED = 0.01  # of their hull: boxes this narrow follow a curve, and are not merely hard to refute
-FAR = 1e100  # a hull that reaches so far is as good as unbounded
 
 
 class Round(NamedTuple):
@@ -46,7 +48,19 @@ class Refinement:
 
     def plan(self, boxes: Bounds) -> Round:
         with np.errstate(all="ignore"):
-            return self._plan(boxes)
+            if not self._shape.isolated or len(boxes) > MOST_GROUPED:
+                return self._plan(boxes)
+            labels, groups = self._grouped(boxes)
+            done = self._have_had_enough(boxes, labels, groups)
+            if done.any():
+                return Round(groups[done], boxes[:0], boxes[~done[labels]], np.zeros_like(self._domain))
+            spots = np.flatnonzero(is_spot(groups, self._domain))
+            if len(groups) == 1 or not 0 < len(spots) <= FEW_SPOTS:
+                return self._plan(boxes)
+            # Each spot has a shape of its own, and so gets rounds of its own.
+            inside = labels == spots[groups[spots, 0, 0].argmin()]
+            plan = self._plan(boxes[inside])
+            return plan._replace(kept=np.concatenate([plan.kept, boxes[~inside]]))
 
     def _plan(self, boxes: Bounds) -> Round:
         none = boxes[:0]
@@ -58,10 +72,6 @@ class Refinement:
         widest = float(sizes.max())
         grain = np.stack([whole, units], axis=1)
 
-        if self._shape.isolated and len(boxes) >= SPECK_BOXES:
-            done, spots = self._clusters(boxes, sizes)
-            if len(spots):
-                return Round(spots, none, boxes[~done], grain)
         is_set = widest <= RESOLVED or (self._shape.free > 1 and not self._shape.isolated)
         if self._enough is not None and len(boxes) >= self._enough and is_set:
             return Round(boxes, none, none, grain)
@@ -69,7 +79,7 @@ class Refinement:
         stalled = self._before[0] == len(boxes) and math.isclose(self._before[1], shares.sum())
         if stalled and (widest == 0 or self._ceiling < 1e-30):  # they lie too far out to be measured
             return Round(boxes, none, none, grain)
-        if (whole < self._hull / 2).any() or not self._hull.any():
+        if ((whole < self._hull / 2) | (whole > self._hull * 2)).any():
             self._hull, self._ceiling = whole, 1.0
         dimensions = min(max(self._shape.free, 1), 10)
         share = min(widest, self._ceiling * 2) / max(2.0, (SMALL_ROUND / len(boxes)) ** (1 / dimensions))
@@ -91,23 +101,28 @@ class Refinement:
         unbounded = np.isinf(self._domain).any(axis=1) & (magnitudes_of(hull) > FAR)
         return np.where(unbounded, np.where(ends > 0, np.minimum(ends, FAR), 1.0), 0.0)
 
-    def _clusters(self, boxes: Bounds, sizes: Bounds) -> tuple[Mask, Bounds]:
-        """Which boxes belong to a root that has had its share of work, and the hulls of those roots."""
-        labels, count = components(grown(boxes, BLUR * magnitudes_of(boxes)))
+    def _grouped(self, boxes: Bounds) -> tuple[NDArray[np.intp], Bounds]:
+        """A label for each box, shared by its neighbours, and the hull of each group."""
+        labels, count = components(grown(boxes, BLUR * least_magnitudes_of(boxes)))
         groups = hulls(boxes, labels, count)
         while not self._shape.thick:  # the frayed edge of a spot belongs to it
-            spots = is_spot(groups, self._domain, SPOT_SHARE)
+            spots = is_spot(groups, self._domain)
             joined, fewer = components(grown(groups, widths_of(groups) * spots[:, None]))
             if fewer == count:
                 break
             labels, groups, count = joined[labels], hulls(groups, joined, fewer), fewer
-        largest = np.zeros(count)
+        return labels, groups
+
+    def _have_had_enough(self, boxes: Bounds, labels: NDArray[np.intp], groups: Bounds) -> Mask:
+        """Which groups are roots that have had their share of work."""
+        sizes = (widths_of(boxes) / np.maximum(widths_of(groups), 5e-324)[labels]).max(axis=1)
+        largest = np.zeros(len(groups))
         np.maximum.at(largest, labels, sizes)
-        crowds = np.bincount(labels, sizes >= largest[labels] / 8, count)
-        done = is_spot(groups, self._domain, SPOT_SHARE) | (self._shape.thick and self._default)
-        enough = np.where(self._has_settled(groups, crowds), SETTLED_BOXES, CLUSTER_BOXES)
-        done &= crowds >= np.where(_is_speck(groups), SPECK_BOXES, enough)
-        return done[labels], groups[done]
+        crowds = np.bincount(labels, sizes >= largest[labels] / 8, len(groups))
+        done = is_spot(groups, self._domain) | (self._shape.thick and self._default)
+        settled = self._has_settled(groups, crowds) & (self._shape.thick or self._shape.free > 1)
+        enough = np.where(settled, SETTLED_BOXES, CLUSTER_BOXES)
+        return np.asarray(done & (crowds >= np.where(_is_speck(groups), SPECK_BOXES, enough)))
 
     def _has_settled(self, groups: Bounds, crowds: Bounds) -> Mask:
         """Whether the last round gave a group many more boxes, and left its hull as it was."""

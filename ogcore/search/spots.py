@@ -17,6 +17,8 @@ SPOT_GRAINS = 8
 LINE_GRAINS = 2
 BLUR = 1e-8  # of its size: so wide is a double root in rounded arithmetic
 FEW_SPOTS = 10_000  # with more, another round of merging must halve their number to be worth its time
+UNDERFLOW = 1e-35  # nearer to 0, powers vanish, and a multiple root there falls into specks
+FAR = 1e100  # what reaches so far is as good as unbounded
 LARGEST = sys.float_info.max
 
 
@@ -50,11 +52,12 @@ def merge_spots(
         return _Merger(pending, domain, precision, shape).merged(boxes)
 
 
-def is_spot(groups: Bounds, domain: Bounds, share: float) -> Mask:
-    """Whether each is small enough to be a blurred root. Around 0 in an unbounded domain, nothing is known of size."""
-    room, widths, sizes = widths_of(domain), widths_of(groups), magnitudes_of(groups)
-    unbounded = np.isinf(domain).any(axis=1)
-    small = np.where(unbounded, (widths <= share * sizes) | (widths >= sizes / 2), widths <= share * room)
+def is_spot(groups: Bounds, domain: Bounds) -> Mask:
+    """Whether each is small enough to be a blurred root: against the domain, and away from 0 against its own size."""
+    widths, sizes = widths_of(groups), magnitudes_of(groups)
+    at_zero = (groups[..., 0] <= SPOT_SHARE * widths) & (groups[..., 1] >= -SPOT_SHARE * widths) & (sizes < FAR)
+    at_zero &= np.isfinite(domain).all(axis=1) | ((groups[..., 0] <= 0) & (groups[..., 1] >= 0))
+    small = (widths <= SPOT_SHARE * widths_of(domain)) & (at_zero | (widths <= 2 * SPOT_SHARE * sizes))
     return np.asarray((small & (sizes < LARGEST)).all(axis=1))
 
 
@@ -63,6 +66,8 @@ class _Merger:
         self._pending, self._domain, self._shape = pending, domain, shape
         self._precision = np.broadcast_to(precision, len(domain))
         self._default = self._precision == 0
+        room = np.minimum(widths_of(domain), 1.0)  # underflow does depend on the units
+        self._floor = np.where(self._default, UNDERFLOW * room, self._precision)
 
     def merged(self, boxes: Bounds) -> Bounds:
         reach = self._grain(boxes)
@@ -111,17 +116,21 @@ class _Merger:
         small = np.minimum(SPOT_SHARE * room, np.where(self._default, 100 * BLUR, SPOT_SHARE) * size)
         spot = np.asarray((widths_of(groups) <= np.maximum(few_grains, small)).all(axis=1))
         if self._shape.isolated and self._default.all():
-            spot |= is_spot(groups, self._domain, SPOT_SHARE)
+            spot |= is_spot(groups, self._domain)
         return spot
 
     def _grain(self, boxes: Bounds) -> Bounds:
         """The gap that neighbours may leave: the precision, or a few floats where those are further apart."""
         share = np.where(self._default & (self._shape.free > 0), BLUR, 2 * sys.float_info.epsilon)
-        return np.maximum(np.maximum(self._precision, 1e-290), share * magnitudes_of(boxes))
+        return np.maximum(self._floor, share * least_magnitudes_of(boxes))
 
 
 def magnitudes_of(boxes: Bounds) -> Bounds:
     return np.asarray(np.minimum(np.maximum(-boxes[..., 0], boxes[..., 1]), LARGEST))
+
+
+def least_magnitudes_of(boxes: Bounds) -> Bounds:
+    return np.asarray(np.maximum(np.maximum(boxes[..., 0], -boxes[..., 1]), 0.0))
 
 
 def widths_of(boxes: Bounds) -> Bounds:

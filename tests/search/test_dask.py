@@ -11,7 +11,7 @@ import pytest
 
 import ogcore as og
 from support.processes import PATIENCE, python, saved_nodes, solve_comb, wait_until
-from support.solving import COMB_ROOTS, assert_certifies, comb, effort_for, lattice, save_cut_at_roots
+from support.solving import COMB_ROOTS, ENDLESS, assert_certifies, comb, effort_for, lattice, save_cut_at_roots
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow
@@ -56,6 +56,15 @@ def test_a_lambda_travels(cluster):
 def test_the_client_itself_is_not_an_executor(cluster):
     with pytest.raises(TypeError, match="get_executor"):
         og.solve(comb(), executor=cluster.client)
+
+
+def test_no_task_outlives_a_timeout(cluster):
+    """With so many out, most are still queued at the end. Each would search for a while if it were let."""
+    executor = cluster.client.get_executor()
+    assert og.solve(comb(ENDLESS), executor=executor, workers=40, timeout=3).reason == "timeout"
+    wait_until(lambda: not any(cluster.client.processing().values()))
+    assert not any(future.status == "pending" for future in executor._futures)
+    executor.shutdown()
 
 
 def test_the_command_line(cluster):

@@ -129,6 +129,26 @@ def test_a_cluster_that_is_no_polynomial_does_not_starve_the_simple_roots():
 
 
 @pytest.mark.parametrize(
+    ("constraints", "simple"),
+    [
+        (["x^3 - y*z = 0", "y^3 - x*z = 0", "z^3 - x*y = 0"], 4),
+        (["x^2*y - x^3 + y^4 = 0", "x*y^2 - y^3 + x^5 = 0"], 0),
+        (["sin(x)*y - x*y = 0", "x^2 - y^3 = 0"], 0),
+    ],
+)
+def test_a_multiple_root_at_the_origin_where_no_rounding_hides_f(constraints, simple):
+    result = solved(constraints, *[SIDE] * len(constraints))
+    assert (len(result.solutions), len(result.undecided)) == (simple, 1) and result.nodes < 200_000
+    assert holds(result.undecided, np.zeros(len(constraints))).all() and np.diff(result.undecided).max() < 0.05
+
+
+def test_each_cluster_is_refined_to_its_own_shape():
+    for roots, side, count in (([1, 1, 1, 2, 2, 2, -1], WIDE, 2), ([1, 1, 1, -3], LINE, 1)):
+        result = solved(complex_polynomial(roots), side, side)
+        assert (len(result.solutions), len(result.undecided)) == (1, count) and np.diff(result.undecided).max() < 1e-3
+
+
+@pytest.mark.parametrize(
     ("constraints", "sides", "hulls"),
     [
         (["x^2 + y^2 = [0.5, 2]", "x = y"], [SIDE] * 2, [[(-1, -0.5)] * 2, [(0.5, 1)] * 2]),

@@ -55,3 +55,9 @@ def test_unbounded_boxes():
     with np.errstate(all="raise"):
         result = merged(boxes, 1e-8, np.empty((0, 1, 2)), np.array([[-np.inf, np.inf]]))
     assert result.tolist() == [[[-np.inf, -top]], [[1e308, np.inf]]]
+
+
+def test_a_tail_does_not_reach_back_to_the_origin():
+    boxes = np.array([[[0.0, 1e-300]], [[1e15, np.inf]]])
+    for precision in (0.0, 1e-8):
+        assert len(merged(boxes, precision, np.empty((0, 1, 2)), np.array([[0, np.inf]]))) == 2
