@@ -75,10 +75,12 @@ def solve(
         count = worker_count(workers)
         strategy = list(strategy) if isinstance(strategy, list | Iterator) else strategy
         problem = Problem(system.variables, system.box, widths, system.constraints)
-        keeper = None if checkpoint is None else Checkpoint(checkpoint, problem)
-        start = Record.unsearched(problem) if keeper is None or keeper.earlier is None else keeper.earlier
-        widths = start.problem.precision
+        start = Record.unsearched(problem)
         try:  # nothing would be lost yet, so Ctrl-C breaks in
+            keeper = None if checkpoint is None else Checkpoint(checkpoint, problem)
+            if keeper is not None:
+                start = keeper.earlier or start
+                widths, _ = start.problem.precision, problem.digest  # which is slow, so not left for the last write
             searcher = make_searcher(system, strategy, widths)
         except KeyboardInterrupt:
             raise Interrupted(Result(start._replace(reason="interrupted") if len(start.pending) else start)) from None

@@ -44,7 +44,9 @@ def read_document(path: Path, kind: str, newest: int, decoder: Callable[[Any], T
         raise ValueError(f"{name} is not a checkpoint or a result of {'this kind of search' if ours else 'ogcore'}")
     version = document.get("version")
     if type(version) is int and version > newest:
-        raise ValueError(f"{name} has format version {version}, newer than the {newest} that this ogcore reads")
+        raise ValueError(
+            f"{name} is from a later release, or damaged: its format, {version}, is newer than the {newest} read here"
+        )
     try:
         if type(version) is not int or version < 1:
             raise ValueError("its version is not a positive integer")

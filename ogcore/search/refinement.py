@@ -118,7 +118,7 @@ class Refinement:
         sizes = (widths_of(boxes) / np.maximum(widths_of(groups), 5e-324)[labels]).max(axis=1)
         largest = np.zeros(len(groups))
         np.maximum.at(largest, labels, sizes)
-        crowds = np.bincount(labels, sizes >= largest[labels] / 8, len(groups))
+        crowds = np.bincount(labels, sizes >= largest[labels] / 8, len(groups)).astype(np.float64)
         done = is_spot(groups, self._domain) | (self._shape.thick and self._default)
         settled = self._has_settled(groups, crowds) & (self._shape.thick or self._shape.free > 1)
         enough = np.where(settled, SETTLED_BOXES, CLUSTER_BOXES)

@@ -12,7 +12,6 @@ from support.solving import holds
 NAMES = """Brent ButcherA Caprasse DirectKin Eco9 Fourbar Geneig Hayes I5 Katsura Kin1 Pramanik Redeco8 Trigexp2 Trigo1
 Virasoro Yamamura1""".split()  # noqa: SIM905
 LONG = {"ButcherA", "Fourbar", "Virasoro"}
-TOO_CLOSE = {"Brent": 20}  # solutions with a neighbour within the precision
 
 
 @pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name in LONG)) for name in NAMES])
@@ -28,4 +27,4 @@ def test_auto_finds_every_solution_once(name):
     certified = holds(result.solutions[:, None], points)
     assert (certified.any(axis=0) | holds(result.undecided[:, None], points).any(axis=0)).all()
     assert (certified.sum(axis=1) == 1).all() and (certified.sum(axis=0) <= 1).all()
-    assert certified[:, : len(regular)].sum() >= len(regular) - TOO_CLOSE.get(name, 0)
+    assert certified[:, : len(regular)].sum() == len(regular)

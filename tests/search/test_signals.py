@@ -142,3 +142,10 @@ print(multiprocessing.connection.wait([worker.sentinel], 30) == [worker.sentinel
 """
     with python("-c", script) as child:
         assert child.communicate(timeout=PATIENCE)[0] == "True\n"
+
+
+def test_ctrl_c_during_the_set_up_leaves_the_whole_domain_pending(monkeypatch):
+    monkeypatch.setattr("ogcore.search.entry.make_searcher", lambda *_: signal.default_int_handler(signal.SIGINT, None))
+    with pytest.raises(og.Interrupted) as caught:
+        og.solve(og.System("x = 1", {"x": (0, 2)}))
+    assert (caught.value.result.reason, caught.value.result.pending.tolist()) == ("interrupted", [[[0, 2]]])
