@@ -91,8 +91,8 @@ def _accumulate(name: str, x: Any, axis: int | None = None) -> Any:
 
 def _mean(x: Any, axis: Any = None, *, keepdims: bool = False, ddof: int = 0) -> Any:
     total = np.sum(x, axis, keepdims=keepdims)
-    count = x.size // max(np.size(total), 1) - ddof
-    if count <= 0:
+    count = Interval(x.size // max(np.size(total), 1)) - ddof
+    if count.lo <= 0:
         raise ValueError("there are too few elements to take a mean")
     return total / count
 
@@ -177,9 +177,12 @@ def _rearranging(function: Callable[..., Any], operands: int = 1, listed: bool =
     Its first `operands` arguments are arrays or, if `listed`, lists of arrays.
     """
 
+    before_out = {np.concatenate: 2, np.stack: 2, np.take: 3}.get(function, math.inf)  # arguments
+
     def rearranged(*arguments: Any, **options: Any) -> Any:
         others = [*arguments[operands:], *options.values()]
-        if {"out", "dtype"} & set(options) or any(isinstance(other, IntervalArray | Interval) for other in others):
+        misplaced = any(isinstance(other, IntervalArray | Interval) for other in others)
+        if misplaced or not operands <= len(arguments) <= before_out or {"out", "dtype"} & set(options):
             raise TypeError(f"{function.__name__} does not take intervals with these arguments")
         given = [
             list(zip(*map(ends_of, operand), strict=True)) if listed else ends_of(operand)
@@ -282,7 +285,7 @@ _OTHERS: dict[Any, Any] = {
     np.var: _variance,
     np.std: lambda *arguments, **options: elementwise("sqrt", _variance(*arguments, **options)),
     np.dot: _dot,
-    np.inner: lambda a, b: _dot(a, _array(b).T),
+    np.inner: lambda a, b: _dot(a, _array(b).T if _array(a).ndim else b),
     np.outer: lambda a, b: _array(a).reshape(-1, 1) * _array(b).reshape(1, -1),
     np.trace: lambda x, *arguments, **options: x.diagonal(*arguments, **options).sum(-1),
     np.linalg.norm: _norm,

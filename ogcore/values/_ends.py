@@ -1,6 +1,7 @@
 """Arrays of intervals at their barest, a pair (lo, hi) of float64 arrays: made from what users give, and checked.
 
-Both have one shape. An empty interval is two NaN, and there is one NaN and no -0, so equal intervals have equal bits.
+Both have the same shape and strides, so that NumPy makes views or copies of both alike. An empty interval is two NaN,
+and there is one NaN and no -0, so equal intervals have equal bits.
 """
 
 from typing import Any, TypeAlias
@@ -80,7 +81,7 @@ def _checked(lo: Bounds, hi: Bounds) -> Ends:
         if not valid.all():
             place = int(np.argmin(valid))
             _interval(lo.shape, place, lo.flat[place], hi.flat[place])  # raises, with the place and the cause
-        return np.asarray(lo + 0.0), np.asarray(hi + 0.0)
+        return np.asarray(np.add(lo, 0.0, order="C")), np.asarray(np.add(hi, 0.0, order="C"))
 
 
 def _of_intervals(shape: tuple[int, ...], *columns: list[Any]) -> Ends:

@@ -222,3 +222,26 @@ def test_numpy_on_arrays_of_objects():
     assert objects(given).max() == Interval(4, 5) and objects([3, 1, Fraction(7, 2)]).max() == 3.5
     with pytest.raises(TypeError):
         np.square(objects([Interval(1), None]))
+
+
+def test_both_bounds_have_one_layout():
+    matrix = np.array([[1.0, 2], [3, 4]])
+    x = IntervalArray(matrix.T, 10.0)
+    flat = x.reshape(-1)
+    flat *= -1
+    assert x[0, 0] == Interval(-10, -1)
+    assert (IntervalArray(matrix.T, np.ascontiguousarray(matrix.T) + 0.5).ravel("K").width == 0.5).all()
+
+
+def test_rare_arguments_are_not_misread():
+    a, matrix = IntervalArray([0, 1], [2, 3]), random_array((2, 2))
+    for attempt in (
+        lambda: np.concatenate([a, a], 0, np.empty(4)),
+        lambda: np.take(a, [0, 1], 0, np.empty(2)),
+        lambda: np.append(a, values=[2**53 + 1]),
+    ):
+        with pytest.raises(TypeError, match="these arguments"):
+            attempt()
+    assert np.array_equal(np.inner(2, matrix), 2 * matrix)
+    ddof = 0.7570101089783187
+    assert 2 / (2 - Fraction(ddof)) in np.var(IntervalArray([0, 2]), ddof=ddof)
