@@ -6,9 +6,9 @@ from ogcore.contractors._jacobian cimport Linearisation
 from ogcore.contractors._linear_system cimport (
     is_nearly_identity, lay_out_linear, linear_size, linearise, remainder_of_row,
 )
-from ogcore.contractors._projections cimport divide_within
 from ogcore.contractors._sides cimport *
 from ogcore.contractors.sparse._step cimport NO_STEP, NO_ZERO, REGULAR, SETTLED, Step, sparse_step
+from ogcore.operations._operations cimport divide_within
 
 import numbers
 

@@ -13,9 +13,9 @@ from libc.string cimport memset
 
 from ogcore._interval cimport *
 from ogcore.contractors._context cimport out_of_time
-from ogcore.contractors._projections cimport divide_within
 from ogcore.contractors.sparse._ordering cimport value_count
 from ogcore.contractors.sparse._pool cimport take
+from ogcore.operations._operations cimport divide_within
 
 
 cdef Factors take_factors(const Pattern* pattern, Pool* pool) noexcept nogil:

@@ -83,3 +83,15 @@ def test_monotone_iteration_keeps_both_roots_of_a_diffusion(shape):
         assert holds(kept, planted.root) and holds(kept, planted.root + gap)
         narrowed += np.ptp(kept, axis=1).mean() < 2.5 * abs(gap)
     assert narrowed >= 2
+
+
+@pytest.mark.parametrize("shape", ["chain", "grid"])
+def test_a_regular_jacobian_alone_proves_no_root(shape):
+    """Each d[i] = log(c) is the root for the value c of the constant, and there is none unless c is positive."""
+    planted = plant(shape, 0, 0.0, True)
+    domain, box = (between(planted.root - reach, planted.root + reach) for reach in (1e6, 2))
+    system = planted.system(lambda i, d: og.exp(d) - og.Interval(0.5, 1.5), domain)
+    narrowed = og.Newton(system).contract(box)
+    assert holds(narrowed, planted.root - 0.693) and holds(narrowed, planted.root + 0.405)
+    system = planted.system(lambda i, d: og.exp(d) - og.Interval(-0.125, 2), domain)
+    assert len(Searcher(system, [], 10.0).run(box[None], [0], 0.0).solutions) == 0
