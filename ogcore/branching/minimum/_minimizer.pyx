@@ -41,7 +41,7 @@ cdef double LARGEST = 1.7976931348623157e308
 cdef double P[16]
 def tune(int i, double v):
     P[i] = v
-P[0] = 0.3; P[1] = 0.2; P[2] = 16; P[3] = 0.1; P[4] = 4
+P[6] = 0.4; P[0] = 0.8; P[1] = 0.2; P[2] = 16; P[3] = 0.1; P[4] = 4
 
 
 cdef struct Habit:
@@ -181,7 +181,8 @@ cdef class Minimizer:
                 return False
             if narrows and self.program.solved:
                 gained = self.progress()
-                possible = self.program.bound_variables(context) and self.ranges.propagate()
+                self.splitter.blame_errors(self.ranges.of, self.program)
+                possible = self.program.bound_variables(self.splitter.blame, P[6], context) and self.ranges.propagate()
                 if rounds == 0:
                     judge(&self.narrowing, not possible or self.progress() > gained + P[1], P[4], P[2])
             else:

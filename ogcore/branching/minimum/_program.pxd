@@ -22,7 +22,7 @@ cdef class Program:
     cdef bint solved      # the tableau is at a feasible vertex
 
     cdef bint bound_objective(self, const double* hint, double tolerance, Context* context) noexcept nogil
-    cdef bint bound_variables(self, Context* context) noexcept nogil
+    cdef bint bound_variables(self, const double* blame, double share, Context* context) noexcept nogil
     cdef void start(self, const double* hint, double lean) noexcept nogil
     cdef bint solve(self, double tolerance, Context* context) noexcept nogil
     cdef int add_tangents(self) noexcept nogil

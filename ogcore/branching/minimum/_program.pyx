@@ -11,7 +11,7 @@ cimport cython
 from libc.string cimport memcpy, memset
 
 from ogcore.branching.minimum._atoms cimport *
-from ogcore.branching.minimum._cuts cimport MOST_CUTS_OF_ATOM, Cut, bend, envelope, tangent
+from ogcore.branching.minimum._cuts cimport Cut, bend, envelope, tangent
 from ogcore.branching.minimum._tableau cimport IMPOSSIBLE, SOLVED, Slot, Status
 from ogcore.contractors._context cimport out_of_time
 from ogcore.machine._memory cimport allocate
@@ -214,11 +214,14 @@ cdef class Program:
             self.reached[2 * i] |= self.tableau.values[i] <= lower(x) + WORTH_A_BOUND * width(x)
             self.reached[2 * i + 1] |= self.tableau.values[i] >= upper(x) - WORTH_A_BOUND * width(x)
 
-    cdef bint bound_variables(self, Context* context) noexcept nogil:
-        """After the objective, if it was `solved`: minimise and maximise each variable of a nonlinear term."""
+    cdef bint bound_variables(self, const double* blame, double share, Context* context) noexcept nogil:
+        """After the objective, if it was `solved`: minimise and maximise each variable whose blame is at least that
+        share of the largest."""
         cdef int i, variable, objective = self.graph.objective
-        cdef double sign, enough
+        cdef double sign, enough, most = 0.0
         cdef ival x
+        for i in range(self.graph.variables):
+            most = larger(blame[i], most)
         self.tableau.cuts[self.tableau.count] = Cut(
             pair(INFINITY, upper(self.ranges.of[objective])), [1.0, 0.0, 0.0], [objective, objective, objective], 0.0
         )
@@ -227,7 +230,7 @@ cdef class Program:
         self.note_vertex()
         for i in range(2 * self.graph.variables):
             variable, sign = i % self.graph.variables, 1.0 if i < self.graph.variables else -1.0
-            if self.reached[2 * variable + (sign < 0.0)] or not self.graph.nonlinear[variable]:
+            if self.reached[2 * variable + (sign < 0.0)] or not blame[variable] > share * most:
                 continue
             if self.tableau.row_of[variable] < 0 or out_of_time(context):
                 continue

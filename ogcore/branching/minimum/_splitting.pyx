@@ -13,7 +13,7 @@ cdef double MANY_SCALES = 1e4  # a side whose ends differ by more than this fact
 cdef double P[16]
 def tune(int i, double v):
     P[i] = v
-P[0] = 0.1; P[1] = 0.5; P[2] = 0.5; P[3] = 0.2; P[4] = 1000; P[5] = 1e4
+P[0] = 0.05; P[1] = 0.5; P[2] = 0.5; P[3] = 0.2; P[4] = 5; P[5] = 1e4
 
 
 cdef inline double finite_width(ival x) noexcept nogil:

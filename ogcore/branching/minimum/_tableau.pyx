@@ -154,7 +154,7 @@ cdef class Tableau:
     cdef int choose_leaving(self, double* missing) noexcept nogil:
         """The long-step ratio test: the cheapest slacks go to their other end until one can supply what is missing."""
         cdef const double* entering = self.entering
-        cdef double largest = 0.0, limit, ratio, supply
+        cdef double largest = 0.0, limit, supply
         cdef int i, k, best, count = 0
         for k in range(self.columns):
             if entering[k] > 1e-14 and self.slots[k].span > FROZEN:
@@ -284,7 +284,8 @@ cdef class Tableau:
         cdef const double* row = self.entries + <size_t>self.row_of[atom] * self.stride
         cdef double* direction = self.reach  # which is no longer needed
         cdef const Cut* cut
-        cdef double steepest, step, rate, room, best_rate, tiny = 1e-7 / self.cuts[self.row_of[atom]].scale
+        cdef ival rooms
+        cdef double steepest, step, rate, best_rate, tiny = 1e-7 / self.cuts[self.row_of[atom]].scale
         cdef int i, k, slot, index, _step
         for k in range(self.columns):
             self.costs[k] = sign * row[k]
@@ -300,23 +301,22 @@ cdef class Tableau:
                 return SOLVED
             for i in range(self.rows):
                 direction[self.row_atom[i]] = self.entries[<size_t>i * self.stride + slot]
-            index, step, best_rate = -1, self.slots[slot].span, 0.0
+            index, step, best_rate = -1, smaller(self.slots[slot].span, 1e30), 0.0
             for i in range(self.count):
                 cut = &self.cuts[i]
                 rate = sum_at(cut, direction) * cut.scale
-                if real_abs(rate) > 1e-9 and not self.active[i]:
-                    room = sum_at(cut, self.values)
-                    room = upper(cut.allowed) - room if rate > 0.0 else room + neg_lower(cut.allowed)
-                    room = larger(room * cut.scale, 0.0) + 1e-10  # which favours the larger pivot in a tie
-                    if room < step * real_abs(rate):
-                        index, step, best_rate = i, room / real_abs(rate), rate
+                # How far the sum is from each end, and a little more, which favours the larger pivot in a tie.
+                rooms = pair_mul(sub(cut.allowed, point(sum_at(cut, self.values))), both(cut.scale))
+                rooms = pair_add(pair_max(rooms, zero()), both(1e-10))
+                if not is_subset(point(step * rate), rooms) and real_abs(rate) > 1e-9 and not self.active[i]:
+                    index, step, best_rate = i, (upper(rooms) if rate > 0.0 else lower(rooms)) / rate, rate
             self.work += 2 * self.count + self.rows
             if index >= 0:
                 rate = -self.cuts[index].scale if best_rate > 0.0 else self.cuts[index].scale
                 self.move(slot, step - 1e-10 / real_abs(best_rate))
                 self.load_row(index, rate)
                 self.exchange(slot, index, rate)
-            elif step < INFINITY:
+            elif step < 1e30:
                 self.flip(slot)
             else:
                 break
