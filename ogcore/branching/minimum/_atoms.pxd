@@ -15,8 +15,7 @@ cdef enum Kind:
     CONSTANT
     SUM      # constant + the terms x to y - 1, none of which is a sum
     PRODUCT  # x * y
-    CURVE    # op(x, constant)
-    ENTROPY  # x * log(x)
+    CURVE    # op(x, constant), where OP_DIV stands for 1/x
     PAIR     # op(x, y)
     OPAQUE   # a tape of the variables, which are also the terms x to y - 1: for a choice among branches
 
@@ -49,18 +48,17 @@ cdef class Atoms:
     cdef int variables
     cdef int count
     cdef int objective      # a sum that nothing reads
+    cdef int minorant       # a sum that is never above the objective, or -1
     cdef Atom* atoms
     cdef Addend* terms
     cdef int* first_reader  # [count + 1] where the readers of each atom start in `readers`
     cdef int* readers
-    cdef bint* nonlinear    # [variables] it reaches some atom that is no sum
+    cdef bint* nonlinear    # [atoms] it reaches some atom that is no sum
     cdef int longest_sum
     cdef int size           # atoms and terms: the cost of a sweep
 
 
 cdef inline ival curve_value(const Atom* atom, ival x) noexcept nogil:
-    if atom.kind == ENTROPY:
-        return entropy(x)
     if atom.op == OP_SQUARE:
         return sqr(x)
     if atom.op == OP_SMALL_POWER:
@@ -72,8 +70,6 @@ cdef inline ival curve_value(const Atom* atom, ival x) noexcept nogil:
 
 cdef inline ival curve_slope(const Atom* atom, ival x, ival z) noexcept nogil:
     """z is curve_value on x."""
-    if atom.kind == ENTROPY:
-        return add(evaluate(OP_LOG, x, x), one())
     if atom.op == OP_SQUARE:
         return add(x, x)
     if atom.op == OP_SMALL_POWER:
@@ -81,25 +77,3 @@ cdef inline ival curve_slope(const Atom* atom, ival x, ival z) noexcept nogil:
     if atom.op == OP_DIV:
         return neg(sqr(z))
     return first_slope(atom.op, x, atom.constant if is_binary(atom.op) else x, z)
-
-
-cdef inline ival entropy_at(double t) noexcept nogil:
-    """t log t, with its limits at 0 and at infinity."""
-    if t == INFINITY:
-        return nonnegative()
-    return zero() if t == 0.0 else mul(point(t), evaluate(OP_LOG, point(t), point(t)))
-
-
-cdef inline ival entropy(ival x) noexcept nogil:
-    """x log x falls to -1/e at 1/e = 0.36787944117144232..., and then rises."""
-    x = intersect(x, nonnegative())
-    if is_empty(x):
-        return x
-    if is_point(x):
-        return entropy_at(upper(x))
-    cdef ival left = entropy_at(lower(x)), right = entropy_at(upper(x))
-    if lower(x) > 0.3678794411714424:
-        return pair(neg_lower(left), upper(right))
-    if upper(x) < 0.3678794411714422:
-        return pair(neg_lower(right), upper(left))
-    return pair(0.3678794411714424, larger(upper(left), upper(right)))

@@ -9,8 +9,8 @@ from ogcore.operations._operations cimport stays_continuous
 from ogcore.tape._tape cimport Tape
 
 cdef dict KINDS = {
-    "variable": VARIABLE, "constant": CONSTANT, "sum": SUM, "product": PRODUCT, "curve": CURVE, "entropy": ENTROPY,
-    "pair": PAIR, "opaque": OPAQUE,
+    "variable": VARIABLE, "constant": CONSTANT, "sum": SUM, "product": PRODUCT, "curve": CURVE, "pair": PAIR,
+    "opaque": OPAQUE,
 }
 
 
@@ -31,6 +31,7 @@ cdef class Atoms:
         for i in range(self.count):
             (<Node>nodes[i]).place = i
         self.objective = lifter.objective.place
+        self.minorant = -1 if lifter.minorant is None else lifter.minorant.place
         terms = 0
         enter_upward(&saved)
         try:
@@ -65,7 +66,7 @@ cdef int fill(Atoms graph, Node node, int terms) except -1:
         atom.x, atom.y = (<Node>node.operands[0]).place, (<Node>node.operands[len(node.operands) - 1]).place
     if atom.kind == PRODUCT:
         atom.n = -1 if node.divisor is None else node.divisor.place
-    elif atom.kind == CURVE or atom.kind == PAIR or atom.kind == ENTROPY:
+    elif atom.kind == CURVE or atom.kind == PAIR:
         atom.risky = not stays_continuous(atom.op, entire(), entire(), entire())
     return terms
 

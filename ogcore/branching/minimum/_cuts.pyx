@@ -3,7 +3,7 @@
 
 from ogcore.branching.minimum._atoms cimport *
 from ogcore.contractors._lines cimport Line, fit_line
-from ogcore.operations._operations cimport stays_continuous
+from ogcore.operations._operations cimport curvature, stays_continuous
 from ogcore.tape._tape cimport Instruction
 
 cdef double LARGEST = 1e100
@@ -41,28 +41,23 @@ cdef int mccormick(int z, int x, int y, const ival* ranges, Cut* cuts) noexcept 
 cdef int bend(const Atom* atom, ival x) noexcept nogil:
     """1 if the curve is convex on x, -1 if it is concave, else 0. What is in its domain is then one interval."""
     cdef int op = atom.op, sign = 1 if is_nonnegative(x) else -1 if is_nonpositive(x) else 0
-    cdef ival y = atom.constant, z
-    if atom.kind == ENTROPY or op == OP_SQUARE or op == OP_EXP or op == OP_COSH or op == OP_ABS:
+    cdef ival y = atom.constant if is_binary(op) else x, z
+    if op == OP_SQUARE or op == OP_EXP or op == OP_ABS or op == OP_XLOGX:
         return 1
-    if op == OP_LOG or op == OP_SQRT or op == OP_ACOSH:
+    if op == OP_LOG or op == OP_SQRT or op == OP_LOG2 or op == OP_LOG10 or op == OP_LOG1P:
         return -1
     if op == OP_SMALL_POWER:
         return 0 if atom.n == 1 else sign if atom.n & 1 else 1
-    if op == OP_DIV or op == OP_SINH or op == OP_ASIN or op == OP_ATANH or (op == OP_ODD_POWER and is_point(y)):
-        return sign
-    if op == OP_EVEN_POWER and is_point(y):
-        return sign != 0 or is_positive(y)
-    if op == OP_ATAN or op == OP_TANH or op == OP_ASINH or op == OP_ACOS:
-        return -sign
+    if op == OP_DIV or op == OP_ODD_POWER:
+        return sign if op == OP_DIV or magnitude(y) < 9007199254740992.0 else 0
+    if op == OP_EVEN_POWER:
+        return magnitude(y) < 9007199254740992.0 and (sign != 0 or is_positive(y))
     if op == OP_POW:
         z = mul(y, sub(y, one()))
-    elif op == OP_SIN or op == OP_COS:
-        z = neg(curve_value(atom, x))
-    elif op == OP_TAN:
-        z = curve_value(atom, x)
     else:
-        return 0
-    return 0 if not is_bounded(z) else 1 if is_nonnegative(z) else -1 if is_nonpositive(z) else 0
+        z = curve_value(atom, x)
+        z = curvature(op, x, y, z) if stays_continuous(op, x, y, z) else entire()
+    return 1 if is_nonnegative(z) else -1 if is_nonpositive(z) else 0
 
 
 cdef int tangent(const Atom* atom, int index, ival x, double at, int side, Cut* cut) noexcept nogil:
@@ -132,7 +127,7 @@ cdef int envelope(const Atom* atom, int index, const ival* ranges, Cut* cuts) no
             count += write(cuts, index, atom.x, 1.0, index, 0.0, one_sided(zero(), side))
             count += write(cuts + 1, index, atom.y, 1.0, index, 0.0, one_sided(zero(), side))
         return count + parallel_lines(atom, index, ranges, cuts + count)
-    if atom.kind != CURVE and atom.kind != ENTROPY:
+    if atom.kind != CURVE:
         return 0
     cdef ival x = ranges[atom.x]
     if atom.op == OP_SMALL_POWER and atom.n == 1:

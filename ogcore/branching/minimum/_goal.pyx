@@ -3,65 +3,92 @@
 cimport cython
 
 from ogcore._interval cimport *
-from ogcore.branching.minimum._lifting cimport Lifter
+from ogcore.branching.minimum._exact cimport implied_equations, in_whole_numbers, opposite_pairs
+from ogcore.branching.minimum._identities cimport add_identities
+from ogcore.branching.minimum._lifting cimport Lifter, add_to
+from ogcore.branching.minimum._squares cimport complete_squares
 from ogcore.machine._memory cimport allocate
 from ogcore.tape._tape cimport Tape
-from ogcore.values._interval_type cimport Interval
 
-from ogcore.branching.minimum._identities import add_identities
+from ogcore.branching.minimum._growth import minorant
 
-cdef dict TARGETS = {
-    "==": Interval(0), "<=": Interval(-INFINITY, 0), "<": Interval(-INFINITY, 0), ">=": Interval(0, INFINITY),
-    ">": Interval(0, INFINITY), "integer": Interval(-INFINITY, INFINITY),
-}
 cdef dict DEMANDS = {"==": ZERO, "<=": WITHIN, ">=": WITHIN, "<": STRICTLY, ">": STRICTLY, "integer": WHOLE}
+cdef dict SIGNS = {"<=": 1, "<": 1, ">=": -1, ">": -1}  # that make a function at most 0
 
 
 @cython.final
 cdef class Goal:
     """`box` holds the domain, and `inner` lies in it: they differ where a bound is no double, such as 1/10.
 
-    With an `equality_tol` above 0, an equation holds within that. The caller must honour subnormals.
+    With an `equality_tol` above 0, an equation holds within that. The caller must be in the default mode.
     """
 
     def __cinit__(self, names, box, inner, objective, constraints, double equality_tol):
-        cdef dict places = {name: place for place, name in enumerate(names)}
-        cdef list others = []
-        cdef Condition* condition
+        cdef list others = [], sides = box.tolist()
+        cdef bint bounded = True
         cdef int i
         self.keep, self.variables = [objective, constraints], len(names)
         self.domain = <ival*>allocate(self.keep, 2 * self.variables, sizeof(ival))
         self.inner = self.domain + self.variables
         self.integral = <bint*>allocate(self.keep, self.variables, sizeof(bint))
-        for i, ((lo, hi), (inner_lo, inner_hi)) in enumerate(zip(box.tolist(), inner.tolist())):
+        for i, ((lo, hi), (inner_lo, inner_hi)) in enumerate(zip(sides, inner.tolist())):
             self.domain[i] = constant(lo, hi)
             self.inner[i] = constant(inner_lo, inner_hi) if inner_lo <= inner_hi else empty()
+            bounded &= is_bounded(self.domain[i])
+        cdef dict places = {name: place for place, name in enumerate(names)}
         for constraint in constraints:
             if constraint.relation == "integer" and constraint.expr.op == "variable":
                 self.integral[<int>places[constraint.expr.value]] = self.has_integers = True
             else:
                 others.append(constraint)
 
-        cdef Lifter lifter = Lifter(names, box, [self.integral[i] for i in range(self.variables)])
+        cdef Lifter lifter = Lifter(places, sides, [self.integral[i] for i in range(self.variables)])
+        add_conditions(self, lifter, names, others, equality_tol)
         self.objective = compile_tape(self, objective, places)
-        self.conditions = <Condition*>allocate(self.keep, len(others), sizeof(Condition))
-        for constraint in others:
-            condition = &self.conditions[self.count]
-            self.count += 1
-            condition.code = compile_tape(self, constraint.expr, places)
-            condition.demand, target = DEMANDS[constraint.relation], TARGETS[constraint.relation]
-            if condition.demand == ZERO and equality_tol > 0.0:
-                condition.demand, target = WITHIN, Interval(-equality_tol, equality_tol)
-            condition.target = (<Interval>target).value
-            self.equations += condition.demand == ZERO
-            if condition.demand == WHOLE:
-                lifter.make_integral(constraint.expr)
-            else:
-                lifter.constrain(constraint.expr, target)
-        lifter.minimise(objective)
+        cdef dict form = complete_squares(lifter, lifter.lift(objective), 1)
+        lifter.minimise(form, None if bounded else minorant(form, sides))
         add_identities(lifter)
         lifter.finish()
         self.graph = Atoms(lifter)
+
+
+cdef int add_conditions(Goal goal, Lifter lifter, names, list constraints, double equality_tol) except -1:
+    cdef dict form, equations = {}, inequalities = {}
+    cdef Condition* condition
+    cdef int index, other, sign
+    goal.count = len(constraints)
+    goal.conditions = <Condition*>allocate(goal.keep, goal.count, sizeof(Condition))
+    for index, constraint in enumerate(constraints):
+        condition, sign = &goal.conditions[index], SIGNS.get(constraint.relation, 0)
+        condition.code, form = compile_tape(goal, constraint.expr, lifter.places), lifter.lift(constraint.expr)
+        condition.demand = DEMANDS[constraint.relation]
+        if condition.demand == WHOLE:
+            condition.target = entire()
+            lifter.make_integral(form)
+            continue
+        condition.target = neg(nonnegative()) if sign > 0 else nonnegative() if sign < 0 else zero()
+        if condition.demand == ZERO and equality_tol > 0.0:
+            condition.demand, condition.target = WITHIN, both(equality_tol)
+        elif goal.has_integers and condition.code.risks == 0:
+            if (scaled := in_whole_numbers(form, names, goal.integral)) is not None:
+                condition.code, form = compile_tape(goal, scaled, lifter.places), lifter.lift(scaled)
+        if condition.demand == ZERO:
+            equations[index] = form
+        elif condition.demand == WITHIN and sign:
+            inequalities[index] = form if sign > 0 else add_to({}, form, (-1, 1))
+        lifter.rows.append(
+            lifter.require(complete_squares(lifter, dict(form), sign) if sign else dict(form), condition.target)
+        )
+    for pair_ in opposite_pairs(inequalities):
+        for index in pair_:
+            goal.conditions[index].demand, goal.conditions[index].target = ZERO, zero()
+            equations[index] = inequalities[index]
+        goal.conditions[index].demand = IMPLIED
+        del equations[index]
+    for other in implied_equations(equations):
+        goal.conditions[other].demand = IMPLIED
+    goal.equations = sum([goal.conditions[index].demand == ZERO for index in range(goal.count)])
+    return 0
 
 
 cdef const Code* compile_tape(Goal goal, expr, dict places) except NULL:

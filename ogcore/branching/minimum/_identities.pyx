@@ -3,10 +3,8 @@
 They hold at every feasible point, so they change nothing but the relaxation, which cannot see them by itself.
 """
 
-from libc.math cimport INFINITY
-
 from ogcore._interval cimport *
-from ogcore.branching.minimum._lifting cimport Lifter, Node, add_to
+from ogcore.branching.minimum._lifting cimport Node, add_to
 
 cdef tuple ONE = (1, 1), MINUS_ONE = (-1, 1)
 
@@ -15,7 +13,7 @@ cdef enum:
     MOST_IDENTITIES = 150
 
 
-def add_identities(Lifter lifter):
+cdef int add_identities(Lifter lifter) except -1:
     cdef Node node
     cdef list monomials = list(lifter.monomials), identities = []
     cdef dict partners = {}
@@ -31,6 +29,7 @@ def add_identities(Lifter lifter):
     for identity in identities[:MOST_IDENTITIES]:
         lifter.require(identity, zero())
     lifter.deriving = False
+    return 0
 
 
 cdef dict expansion(Lifter lifter, dict form, tuple factor):

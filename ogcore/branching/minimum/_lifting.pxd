@@ -30,9 +30,14 @@ cdef class Lifter:
     cdef dict monomials  # the node of each monomial that has one
     cdef dict forms      # by the identity of an Expr
     cdef list rows       # the sums that constraints bound
+    cdef list lifted     # the expressions, whose identities must stay their own
     cdef Node objective
+    cdef Node minorant
     cdef bint deriving   # new nodes are derived ones
 
+    cdef int minimise(self, dict form, dict minorant) except -1
+    cdef int make_integral(self, dict form) except -1
+    cdef bint is_constant(self, int index) except -1
     cdef Node new_node(self, key, str kind, tuple operands)
     cdef dict constant_form(self, key, ival value)
     cdef dict lift(self, expr)

@@ -11,7 +11,7 @@ cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 
 from ogcore._interval cimport *
-from ogcore.branching.minimum._rationals cimport bits, enclosure, negated, plus, raised, times
+from ogcore.branching.minimum._rationals cimport bits, enclosure, plus, raised, times
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.operations._opcodes cimport *
 from ogcore.operations._operations cimport evaluate
@@ -59,6 +59,7 @@ cdef dict add_to(dict form, dict other, tuple factor):
 
 
 cdef ival folded(int op, ival x, ival y) noexcept:
+    """One operation, from any rounding mode. OP_CONSTANT stands for the intersection."""
     cdef QuickMode saved
     enter_quick(&saved)
     x, y = pin(x), pin(y)
@@ -71,25 +72,30 @@ cdef ival folded(int op, ival x, ival y) noexcept:
 cdef class Lifter:
     """`integral` says which variables are integers. The caller must honour subnormals."""
 
-    def __cinit__(self, names, box, integral):
+    def __cinit__(self, dict places, sides, integral):
         cdef Node node
-        self.variables, self.places = len(names), {name: place for place, name in enumerate(names)}
-        self.nodes, self.known, self.monomials, self.forms, self.rows = [], {}, {}, {}, []
-        for (lo, hi), whole in zip(box.tolist(), integral):
+        self.variables, self.places = len(places), places
+        self.nodes, self.known, self.monomials, self.forms, self.rows, self.lifted = [], {}, {}, {}, [], []
+        for (lo, hi), whole in zip(sides, integral):
             node = self.new_node(None, "variable", ())
             node.integral, node.positive, node.binary = whole, lo > 0, whole and lo > -1 and hi < 2
             node.needed = node.relaxed = True
 
-    def minimise(self, expr):
-        self.objective = self.sum_node(self.lift(expr), False)
+    cdef int minimise(self, dict form, dict minorant) except -1:
+        self.objective = self.sum_node(form, False)
         self.objective.relaxed = True
+        if minorant is not None:
+            self.minorant = self.sum_node(minorant, False)
+            self.minorant.needed = self.minorant.derived = True
+        return 0
 
-    def constrain(self, expr, Interval target):
-        self.rows.append(self.require(self.lift(expr), target.value))
-
-    def make_integral(self, expr):
-        cdef Node node = self.node_of(self.lift(expr))
+    cdef int make_integral(self, dict form) except -1:
+        cdef Node node = self.node_of(form)
         node.integral = node.relaxed = True
+        return 0
+
+    cdef bint is_constant(self, int index) except -1:
+        return (<Node>self.nodes[index]).kind == "constant"
 
     def finish(self):
         """Mark the nodes that are needed. One that nothing reads any more still is, if it restricts the domain."""
@@ -136,6 +142,7 @@ cdef class Lifter:
     cdef dict lift(self, expr):
         cdef dict uses = {}, form
         cdef list order = [], stack = [expr]
+        self.lifted.append(expr)
         while stack:  # a post-order that stops at constants and at choices
             item = stack.pop()
             if item is None:
@@ -210,6 +217,8 @@ cdef class Lifter:
         cdef Node x, y, node
         cdef tuple monomial, coefficient
         cdef dict total
+        if op == OP_HYPOT:
+            return self.function(OP_SQRT, add_to(self.power(first, 2), self.power(second, 2), ONE), None)
         if op == OP_POW and len(second) == 1 and () in second:
             return self.real_power(first, second[()])
         if len(first) == 1 and (op == OP_EXP or op == OP_LOG):
@@ -263,7 +272,7 @@ cdef class Lifter:
         cdef tuple monomial = only_term(single)[0]
         if len(monomial) != 1:
             return False
-        if (<Node>self.nodes[monomial[0][0]]).kind == "constant":
+        if self.is_constant(monomial[0][0]):
             return True
         cdef Node logarithm = self.known.get(("curve", OP_LOG, monomial[0][0], None))
         return logarithm is not None and ((logarithm.index, 1),) in terms
@@ -319,7 +328,7 @@ cdef class Lifter:
         if len(form) == 1:
             monomial, coefficient = only_term(form)
             if coefficient == ONE:
-                if not any([(<Node>self.nodes[index]).kind == "constant" for index, _ in monomial]):
+                if not any([self.is_constant(index) for index, _ in monomial]):
                     return self.monomial_node(monomial)
                 if len(monomial) == 1 and monomial[0][1] == 1:
                     return self.nodes[monomial[0][0]]
@@ -338,9 +347,7 @@ cdef class Lifter:
         for index, exponent in monomial:
             factor = self.nodes[index]
             if exponent == 1 and factor.op == OP_LOG and exponents.get((<Node>factor.operands[0]).index) == 1:
-                if (node := self.known.get(("entropy", index))) is None:
-                    node = self.new_node(("entropy", index), "entropy", factor.operands)
-                    node.op = OP_SQRT  # which has the same domain
+                node = self.curve(OP_XLOGX, factor.operands[0], None)
                 del exponents[index], exponents[(<Node>factor.operands[0]).index]
                 exponents[node.index] = exponents.get(node.index, 0) + 1
         for index, exponent in exponents.items():

@@ -37,11 +37,12 @@ MOST_CELLS = 4_000_000  # of the tableau; a larger problem goes without the rela
 cdef int MOST_ROUNDS = 8     # of relaxing and narrowing, for one box
 cdef int MOST_STUCK = 200    # boxes, after which a run returns
 cdef double LARGEST = 1.7976931348623157e308
-
-cdef double P[16]
-def tune(int i, double v):
-    P[i] = v
-P[6] = 0.4; P[0] = 0.8; P[1] = 0.2; P[2] = 16; P[3] = 0.1; P[4] = 4
+cdef double WORTH_A_ROUND = 0.8    # of some width
+cdef double WORTH_NARROWING = 0.2  # of some width
+cdef double BLAME_TO_NARROW = 0.4  # of the largest
+cdef double DIVING_SHARE = 0.1     # of the nodes, for integers
+cdef int FAR_PATIENCE = 50   # once so many boxes far out on an unbounded side are stuck, the others are not tried
+cdef double FAR = 1e8
 
 
 cdef struct Habit:
@@ -80,7 +81,7 @@ cdef class Minimizer:
     cdef double value, cutoff, least
     cdef Habit monotony, grouping, narrowing, relaxing
     cdef long long work, nodes, dives
-    cdef int stuck
+    cdef int stuck, stuck_far
     cdef double stuck_at
     cdef int stopped
     cdef bint running
@@ -115,8 +116,17 @@ cdef class Minimizer:
         """Make this run and all later ones return at once. Any thread may call it."""
         self.stopped = True
 
-    def stats(self):
-        return dict(atoms=self.goal.graph.count, work=self.work, local=self.scout.spent, searches=self.scout.searches)
+    def advise(self, double least, x):
+        """Take a lower bound of the infimum that has been proved elsewhere, and a point to try, or None."""
+        cdef const double[::1] guess = x
+        cdef Mode saved
+        if self.running or (x is not None and len(guess) != self.goal.variables):
+            raise ValueError("advice needs an idle Minimizer, and a value for each variable")
+        self.least = max(self.least, least)
+        if x is not None:
+            enter_upward(&saved)
+            self.scout.witness.offer(&guess[0], True)
+            leave(&saved)
 
     cdef double tolerance(self, double value) noexcept nogil:
         """A little less than the width that is allowed to an interval that ends at this value."""
@@ -137,6 +147,9 @@ cdef class Minimizer:
         self.hinted = self.scout.ranges.start(self.scout.witness.best, INFINITY)
         for i in range(self.goal.graph.count):
             self.hint[i] = midpoint(self.scout.ranges.of[i])
+        if self.goal.graph.minorant >= 0:
+            if not self.ranges.narrow(self.goal.graph.minorant, pair(INFINITY, self.cutoff)):
+                return False
         return self.ranges.narrow(objective, pair(INFINITY, self.cutoff)) and self.ranges.propagate()
 
     cdef bint use_slopes(self) noexcept nogil:
@@ -160,38 +173,51 @@ cdef class Minimizer:
 
     cdef double progress(self) noexcept nogil:
         """The largest share of a width that has gone since `before`, among the variables of nonlinear terms."""
-        cdef double best = 0.0, total = 0.0
-        cdef int i, count = 0
+        cdef double best = 0.0
+        cdef int i
         for i in range(self.goal.variables):
-            if self.goal.graph.nonlinear[i] and not is_point(self.before[i]):
+            if self.goal.graph.nonlinear[i]:
                 best = larger(gain(self.before[i], self.ranges.of[i]), best)
-                total += gain(self.before[i], self.ranges.of[i])
-                count += 1
-        return (1 - P[5]) * best + P[5] * total / max(count, 1)
+        return best
 
     cdef bint relax(self, Context* context) noexcept nogil:
-        cdef int rounds
-        cdef bint possible, narrows = is_due(&self.narrowing)
+        cdef bint possible, bounded, narrows = is_due(&self.narrowing)
         cdef double gained
+        cdef int i, rounds
         for rounds in range(MOST_ROUNDS):
             memcpy(self.before, self.ranges.of, self.goal.variables * sizeof(ival))
-            if not self.program.bound_objective(self.hint if self.hinted else NULL, self.tolerance(self.cutoff), context):
+            possible = self.program.bound_objective(
+                self.hint if self.hinted else NULL, self.tolerance(self.cutoff), context
+            )
+            if not (possible and self.explore(self.program.vertex, False, context)):
                 return False
-            if not self.explore(self.program.vertex, False, context):
-                return False
-            if narrows and self.program.solved:
+            bounded = True
+            for i in range(self.goal.variables):
+                bounded &= is_bounded(self.ranges.of[i])
+            if self.program.solved and not bounded:
+                if self.program.bound_free_variables(context):
+                    if not self.ranges.propagate():
+                        return False
+                    continue
+            elif self.program.solved and narrows:
                 gained = self.progress()
                 self.splitter.blame_errors(self.ranges.of, self.program)
-                possible = self.program.bound_variables(self.splitter.blame, P[6], context) and self.ranges.propagate()
+                possible = self.program.bound_variables(self.splitter.blame, BLAME_TO_NARROW, context)
+                possible = possible and self.ranges.propagate()
                 if rounds == 0:
-                    judge(&self.narrowing, not possible or self.progress() > gained + P[1], P[4], P[2])
-            else:
-                possible = self.ranges.propagate()
-            if not possible:
+                    judge(&self.narrowing, not possible or self.progress() > gained + WORTH_NARROWING, 4.0, 16.0)
+            if not (possible and self.ranges.propagate()):
                 return False
-            if self.progress() < P[0] or out_of_time(context):
+            if self.progress() < WORTH_A_ROUND or out_of_time(context):
                 break
         return True
+
+    cdef bint is_far(self, const ival* box) noexcept nogil:
+        cdef int i
+        for i in range(self.goal.variables):
+            if mignitude(box[i]) > FAR and not is_bounded(self.goal.domain[i]):
+                return True
+        return False
 
     cdef bint is_blurred(self, const ival* box) noexcept nogil:
         """Whether the objective is as wide at one point as on the box, so that splitting is of no use. A guess."""
@@ -216,11 +242,15 @@ cdef class Minimizer:
             self.splitter.learn(note.move, (note.bound - inherited) / note.fraction)
         if not possible or note.bound >= self.cutoff:
             return False
+        if self.stuck_far >= FAR_PATIENCE and self.is_far(self.ranges.of):
+            self.stuck_at = -INFINITY  # as it is already, for those that were tried
+            return False
         split[0] = self.splitter.choose(self.ranges.of, self.program, relaxed, note.depth)
         if split.variable < 0 or (note.depth % 4 == 3 and self.is_blurred(self.ranges.of)):
             if self.scout.witness.refutes(self.ranges.of) or not self.explore(NULL, True, context):
                 return False
             self.stuck, self.stuck_at = self.stuck + 1, smaller(self.stuck_at, note.bound)
+            self.stuck_far += note.bound == -INFINITY and self.is_far(self.ranges.of)
             return False
         memcpy(self.box, self.ranges.of, self.goal.variables * sizeof(ival))
         return True
@@ -229,7 +259,7 @@ cdef class Minimizer:
         """Whether to go on with a part of this box, and not with the best box. Feasible points are found deep down."""
         if self.value == INFINITY:
             return 2 * self.dives < self.nodes + 4 * self.goal.variables
-        return self.goal.has_integers and self.dives < P[3] * self.nodes
+        return self.goal.has_integers and self.dives < DIVING_SHARE * self.nodes
 
     cdef bint search(self, double until, int room, Context* context) noexcept nogil:
         """False if memory runs out."""
@@ -241,7 +271,7 @@ cdef class Minimizer:
         while diving or self.queue.heap.size:
             if not diving:
                 note = self.queue.pop(self.box)
-            if note.bound >= self.cutoff:
+            if larger(note.bound, self.least) >= self.cutoff:
                 diving = 0
                 continue
             self.nodes += 1
@@ -253,7 +283,9 @@ cdef class Minimizer:
                 side = self.box[split.variable]
                 for turn in range(2):
                     up = split.upper_first == turn
-                    self.box[split.variable] = bounds(split.above, upper(side)) if up else bounds(lower(side), split.below)
+                    self.box[split.variable] = (
+                        bounds(split.above, upper(side)) if up else bounds(lower(side), split.below)
+                    )
                     part = Note(note.bound, split.fraction, 2 * split.variable + up, min(note.depth + 1, 1 << 30))
                     if up and part.fraction > 0.0:
                         part.fraction = 1.0 - part.fraction
@@ -287,7 +319,6 @@ cdef class Minimizer:
         cdef Mode saved
         cdef bint enough_memory
         cdef long long nodes = self.nodes
-        cdef int i
         if self.running:
             raise RuntimeError("a Minimizer serves one thread at a time")
         self.running = True
@@ -299,7 +330,7 @@ cdef class Minimizer:
             self.stuck, self.stuck_at = 0, INFINITY
             with nogil:
                 enter_upward(&saved)
-                self.lower_cutoff(value)
+                self.lower_cutoff(smaller(value, self.scout.witness.value))
                 enough_memory = self.search(clock() + seconds, room, &context)
                 leave(&saved)
             self.work = context.work

@@ -23,10 +23,13 @@ cdef class Program:
 
     cdef bint bound_objective(self, const double* hint, double tolerance, Context* context) noexcept nogil
     cdef bint bound_variables(self, const double* blame, double share, Context* context) noexcept nogil
+    cdef bint bound_free_variables(self, Context* context) noexcept nogil
+    cdef void admit_cutoff(self) noexcept nogil
+    cdef ival isolate(self, int atom, double sign) noexcept nogil
     cdef void start(self, const double* hint, double lean) noexcept nogil
     cdef bint solve(self, double tolerance, Context* context) noexcept nogil
     cdef int add_tangents(self) noexcept nogil
-    cdef ival combine(self, const double* costs, bint signed) noexcept nogil
+    cdef ival combine(self, const double* costs, double sign) noexcept nogil
     cdef bint bound_by_costs(self, int atom, double sign) noexcept nogil
     cdef bint is_refuted(self) noexcept nogil
     cdef void measure(self) noexcept nogil

@@ -11,7 +11,7 @@ cimport cython
 from libc.string cimport memcpy, memset
 
 from ogcore.branching.minimum._atoms cimport *
-from ogcore.branching.minimum._cuts cimport Cut, bend, envelope, tangent
+from ogcore.branching.minimum._cuts cimport Cut, bend, bounds_of, envelope, tangent
 from ogcore.branching.minimum._tableau cimport IMPOSSIBLE, SOLVED, Slot, Status
 from ogcore.contractors._context cimport out_of_time
 from ogcore.machine._memory cimport allocate
@@ -26,7 +26,7 @@ cdef class Program:
     def __cinit__(self, Ranges ranges):
         cdef int count = ranges.graph.count
         self.graph, self.ranges, self.tableau, self.keep = ranges.graph, ranges, Tableau(ranges.graph), []
-        self.weights = <ival*>allocate(self.keep, 2 * count, sizeof(ival))
+        self.weights = <ival*>allocate(self.keep, count, sizeof(ival))
         self.vertex = <double*>allocate(self.keep, 3 * count, sizeof(double))
         self.errors = self.vertex + count
         self.prices = self.errors + count
@@ -56,7 +56,7 @@ cdef class Program:
                 continue
             self.tableau.admit(envelope(atom, i, ranges, self.tableau.cuts + self.tableau.count))
             self.tableau.work += 30
-            if (atom.kind == CURVE or atom.kind == ENTROPY) and not is_point(ranges[atom.x]):
+            if atom.kind == CURVE and not is_point(ranges[atom.x]):
                 self.bends[i] = bend(atom, ranges[atom.x])
                 self.tableau.work += 100
                 if self.bends[i] and hint != NULL and lower(ranges[atom.x]) < hint[atom.x] < upper(ranges[atom.x]):
@@ -110,8 +110,8 @@ cdef class Program:
             self.tableau.admit(excess > 1e-7 * smaller(width(self.ranges.of[i]), real_abs(values[i])))
         return self.tableau.count - before
 
-    cdef ival combine(self, const double* costs, bint signed) noexcept nogil:
-        """Add the active cuts to `weights`, each times its cost, and return their total."""
+    cdef ival combine(self, const double* costs, double sign) noexcept nogil:
+        """Add the active cuts to `weights`, each times sign times its cost, and return their total."""
         cdef const Slot* slot
         cdef const Cut* cut
         cdef ival total = zero(), weight
@@ -119,7 +119,7 @@ cdef class Program:
         cdef int j, k
         for k in range(self.tableau.columns):
             slot = &self.tableau.slots[k]
-            cut, cost = &self.tableau.cuts[slot.cut], costs[k] if signed else -costs[k]
+            cut, cost = &self.tableau.cuts[slot.cut], sign * costs[k]
             # The bounds of an atom that is no sum come in by its range, and may be stand-ins.
             if slot.cut < self.tableau.columns or not 0.0 < real_abs(cost * slot.sign) < 1e200:
                 continue
@@ -130,6 +130,14 @@ cdef class Program:
                     self.weights[cut.atom[j]] = add(self.weights[cut.atom[j]], mul(weight, point(cut.factor[j])))
         return total
 
+    cdef ival isolate(self, int atom, double sign) noexcept nogil:
+        """After sign times an atom has been minimised: weights with  sign * atom + sum of w_j * atom_j  in the result."""
+        memset(self.weights, 0, self.graph.count * sizeof(ival))
+        cdef ival total = self.combine(self.tableau.costs, 1.0)
+        self.weights[atom] = sub(self.weights[atom], point(sign))
+        self.tableau.work += 4 * self.graph.size
+        return spread_sums(self.graph, self.weights, total)
+
     cdef bint bound_by_costs(self, int atom, double sign) noexcept nogil:
         """The rigorous step, after sign times an atom has been minimised."""
         cdef ival* weights = self.weights
@@ -137,12 +145,7 @@ cdef class Program:
         cdef ival total, own, part
         cdef double least, room
         cdef int i
-        memset(weights, 0, self.graph.count * sizeof(ival))
-        total = self.combine(self.tableau.costs, True)
-        weights[atom] = sub(weights[atom], point(sign))
-        # Now sign * atom + sum of w_j * atom_j >= total.
-        total = spread_sums(self.graph, weights, total)
-        self.tableau.work += 4 * self.graph.size
+        total = self.isolate(atom, sign)
         for i in range(self.graph.count):
             total = sub(total, mul(weights[i], ranges[i]))
         least = lower(total)
@@ -166,7 +169,7 @@ cdef class Program:
         cdef ival total, weight = point(self.tableau.blocked_sign)
         cdef int i
         memset(self.weights, 0, self.graph.count * sizeof(ival))
-        total = self.combine(self.tableau.entering, False)
+        total = self.combine(self.tableau.entering, -1.0)
         if self.tableau.blocked >= self.tableau.columns:
             total = add(total, mul(weight, cut.allowed))
             for i in range(3):
@@ -204,6 +207,8 @@ cdef class Program:
             self.errors[i] = smaller(magnitude(sub(z, point(vertex[i]))), larger(
                 self.tableau.reach[i], 0.0 if self.tableau.row_of[i] >= 0 else real_abs(vertex[i]) + 1.0
             ))
+            if self.bends[i] * (upper(z) - vertex[i]) > 0.0:  # on the hollow side, where tangents do the work
+                self.errors[i] *= 0.05
         self.tableau.work += 10 * self.graph.count
 
     cdef void note_vertex(self) noexcept nogil:
@@ -214,18 +219,56 @@ cdef class Program:
             self.reached[2 * i] |= self.tableau.values[i] <= lower(x) + WORTH_A_BOUND * width(x)
             self.reached[2 * i + 1] |= self.tableau.values[i] >= upper(x) - WORTH_A_BOUND * width(x)
 
+    cdef void admit_cutoff(self) noexcept nogil:
+        cdef ival allowed = pair(INFINITY, upper(self.ranges.of[self.graph.objective]))
+        self.tableau.cuts[self.tableau.count] = bounds_of(self.graph.objective, allowed)
+        self.tableau.admit(1)
+
+    cdef bint bound_free_variables(self, Context* context) noexcept nogil:
+        """After the objective, if it was `solved`: whether all the unbounded variables have been given bounds.
+
+        Rounding leaves a tiny weight on each of them in any combination of cuts, so none can be bounded alone. But at
+        a feasible point let M be the largest of their sizes. If each is at most B + e*M, then M <= B / (1 - e).
+        """
+        cdef ival* ranges = self.ranges.of
+        cdef ival total, part
+        cdef double sign, offset = 0.0, slope = 0.0, leak
+        cdef int i, j, variable, n = self.graph.variables
+        self.admit_cutoff()
+        for i in range(2 * n):
+            variable, sign = i % n, 1.0 if i < n else -1.0
+            total = ranges[variable] if sign > 0.0 else neg(ranges[variable])
+            if is_bounded(total):
+                continue
+            if lower(total) == -INFINITY:
+                if out_of_time(context) or self.tableau.descend(variable, sign, -INFINITY) != SOLVED:
+                    return False
+                total, leak = self.isolate(variable, sign), 0.0
+                for j in range(self.graph.count):
+                    part = mul(self.weights[j], ranges[j])
+                    if j < n and not is_bounded(ranges[j]) and upper(part) == INFINITY:
+                        leak += magnitude(self.weights[j])
+                    else:
+                        total = sub(total, part)
+                if not (leak < 0.5 and neg_lower(total) < INFINITY):
+                    return False
+                slope = larger(leak, slope)
+            offset = larger(neg_lower(total), offset)
+        total = both(offset / sub_down(1.0, slope))
+        for i in range(n):
+            if not is_bounded(ranges[i]):  # if nothing is left, the box has no feasible point, and any range is right
+                self.ranges.narrow(i, total)
+        return True
+
     cdef bint bound_variables(self, const double* blame, double share, Context* context) noexcept nogil:
         """After the objective, if it was `solved`: minimise and maximise each variable whose blame is at least that
         share of the largest."""
-        cdef int i, variable, objective = self.graph.objective
+        cdef int i, variable
         cdef double sign, enough, most = 0.0
         cdef ival x
         for i in range(self.graph.variables):
             most = larger(blame[i], most)
-        self.tableau.cuts[self.tableau.count] = Cut(
-            pair(INFINITY, upper(self.ranges.of[objective])), [1.0, 0.0, 0.0], [objective, objective, objective], 0.0
-        )
-        self.tableau.admit(1)
+        self.admit_cutoff()
         memset(self.reached, 0, 2 * self.graph.variables)
         self.note_vertex()
         for i in range(2 * self.graph.variables):

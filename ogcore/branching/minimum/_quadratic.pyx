@@ -79,7 +79,7 @@ cdef class Quadratic:
             memcpy(self.normal, self.gradient, n * sizeof(double))
             self.divide(self.normal)
             self.advance(self.normal, -1.0)
-        for i in range(3 * (n + self.m)):
+        for _ in range(3 * (n + self.m)):
             index = self.most_violated(&missing)
             if index < 0:
                 break

@@ -7,7 +7,10 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from ogcore._interval cimport load, lower, upper
-from ogcore.enclosure._box_heap cimport Entry, make_room, next_sides, pop, push, release, sides_of
+from ogcore.enclosure._box_heap cimport Entry, make_room, next_sides, release, sides_of
+from ogcore.enclosure._box_heap cimport pop as pop_entry
+from ogcore.enclosure._box_heap cimport push as push_entry
+from ogcore.machine._memory cimport Memory
 
 
 @cython.final
@@ -34,25 +37,23 @@ cdef class Queue:
         entry.bound, entry.sample = note.bound, -note.depth
         if self.deepest_first:
             entry.bound, entry.sample = entry.sample, entry.bound
-        push(&self.heap, entry)
+        push_entry(&self.heap, entry)
         return True
 
     cdef Note pop(self, ival* box) noexcept nogil:
-        cdef const ival* sides = sides_of(&self.heap, pop(&self.heap).slot)
+        cdef const ival* sides = sides_of(&self.heap, pop_entry(&self.heap).slot)
         memcpy(box, sides, self.variables * sizeof(ival))
         return note_of(self, sides)
 
     def put(self, const double[:, :, ::1] boxes, const double[::1] bounds, const int[::1] depths):
-        cdef ival* sides
+        cdef Memory scratch = Memory(self.variables * sizeof(ival))
         cdef Py_ssize_t i, j
         if boxes.shape[1] != self.variables or boxes.shape[2] != 2 or not len(boxes) == len(bounds) == len(depths):
             raise ValueError("the boxes, their bounds and their depths do not fit together")
-        cdef double[:, ::1] scratch = np.empty((self.variables + 1, 2))
-        sides = <ival*>((<size_t>&scratch[0, 0] + 15) & ~(<size_t>15))
         for i in range(boxes.shape[0]):
             for j in range(self.variables):
-                sides[j] = load(&boxes[i, j, 0])
-            if not self.push(sides, Note(bounds[i], 0.0, 0, depths[i])):
+                scratch.start[j] = load(&boxes[i, j, 0])
+            if not self.push(scratch.start, Note(bounds[i], 0.0, 0, depths[i])):
                 raise MemoryError()
 
     def take(self, Py_ssize_t count, double cutoff=INFINITY):
@@ -63,7 +64,7 @@ cdef class Queue:
                 taken = arrays(self, self.heap.size, size, cutoff)
                 self.heap.size = 0
                 return taken
-            pop(&self.heap)
+            pop_entry(&self.heap)
         return arrays(self, self.heap.size, size, cutoff)
 
     def contents(self, double cutoff=INFINITY):

@@ -4,10 +4,11 @@ cimport cython
 from libc.string cimport memset
 
 from ogcore.branching.minimum._atoms cimport *
-from ogcore.contractors._narrowing cimport Nodes, backward, begin_narrowing, lay_out_nodes, narrow, nodes_size
-from ogcore.contractors._projections cimport divide_within, project_first, project_power, project_second
+from ogcore.contractors._narrowing cimport Nodes, backward, begin_narrowing, lay_out_nodes, nodes_size
+from ogcore.contractors._narrowing cimport narrow as narrow_slot
 from ogcore.contractors._sides cimport gain
 from ogcore.machine._memory cimport allocate
+from ogcore.operations._operations cimport divide_within, project_first, project_power, project_second
 from ogcore.tape._sweeps cimport natural
 
 cdef double WORTH_PASSING_ON = 0.03  # of a width
@@ -39,13 +40,17 @@ cdef class Ranges:
         for i in range(self.graph.count):
             atom = &self.graph.atoms[i]
             self.of[i] = intersect(atom.allowed, box[i]) if atom.kind == VARIABLE else atom.allowed
-            if i == self.graph.objective:
+            if i == self.graph.objective or i == self.graph.minorant:
                 self.of[i] = pair(INFINITY, cutoff)
             if atom.integral:
                 self.of[i] = integers_in(self.of[i])
             if is_empty(self.of[i]):
                 return False
-        return self.propagate()
+        if not self.propagate():
+            return False
+        return self.graph.minorant < 0 or self.narrow(
+            self.graph.objective, pair(neg_lower(self.of[self.graph.minorant]), INFINITY)
+        )
 
     cdef bint narrow(self, int index, ival allowed) noexcept nogil:
         return self.update(index, allowed, True)
@@ -129,8 +134,6 @@ cdef class Ranges:
             return self.narrow(atom.x, project_first(atom.op, z, x, y)) and self.narrow(
                 atom.y, project_second(atom.op, z, self.of[atom.x], self.of[atom.y])
             )
-        if atom.kind == ENTROPY:  # x log x >= x - 1
-            return self.narrow(atom.x, intersect(nonnegative(), pair(INFINITY, upper(z) + 1.0)))
         if atom.op == OP_SQUARE or atom.op == OP_SMALL_POWER:
             return self.narrow(atom.x, project_power(z, atom.n, atom.n & 1, x))
         if atom.op == OP_DIV:
@@ -164,7 +167,7 @@ cdef class Ranges:
         self.work += 10 * code.slots
         natural(code, self.of, nodes.values)
         begin_narrowing(code, &nodes)
-        if not (narrow(&nodes, code.root, z) and backward(code, &nodes)):
+        if not (narrow_slot(&nodes, code.root, z) and backward(code, &nodes)):
             return False
         for i in range(code.leaves):
             if nodes.narrowed[i] and not self.narrow(code.leaf_variable[i], nodes.values[i]):

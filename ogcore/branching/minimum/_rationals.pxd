@@ -3,6 +3,7 @@
 from ogcore.machine._lanes cimport ival
 
 
+cdef tuple ratio(numerator, denominator)
 cdef tuple plus(tuple a, tuple b)
 cdef tuple times(tuple a, tuple b)
 cdef tuple negated(tuple a)

@@ -7,7 +7,8 @@ from fractions import Fraction
 from math import gcd
 
 
-cdef tuple reduced(numerator, denominator):
+cdef tuple ratio(numerator, denominator):
+    """For a positive denominator."""
     if denominator == 1:
         return numerator, 1
     common = gcd(numerator, denominator)
@@ -15,13 +16,13 @@ cdef tuple reduced(numerator, denominator):
 
 
 cdef tuple plus(tuple a, tuple b):
-    return reduced(a[0] * b[1] + b[0] * a[1], a[1] * b[1])
+    return ratio(a[0] * b[1] + b[0] * a[1], a[1] * b[1])
 
 
 cdef tuple times(tuple a, tuple b):
     if a[0] == a[1]:
         return b
-    return a if b[0] == b[1] else reduced(a[0] * b[0], a[1] * b[1])
+    return a if b[0] == b[1] else ratio(a[0] * b[0], a[1] * b[1])
 
 
 cdef tuple negated(tuple a):

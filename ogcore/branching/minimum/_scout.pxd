@@ -17,7 +17,6 @@ cdef class Scout:
     cdef list keep
     cdef double* start     # [variables]
     cdef ival* saved       # [atoms]
-    cdef long long spent   # on local searches
     cdef long long next_search  # the work of the whole search at which another one is due
     cdef int failures      # local searches in a row that found nothing better
     cdef int searches

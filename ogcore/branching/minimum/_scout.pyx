@@ -6,7 +6,8 @@ from libc.string cimport memcpy
 from ogcore._interval cimport *
 from ogcore.machine._memory cimport allocate
 
-cdef double LONGEST_REST = 16.0  # after a local search in vain, the rest of the search gets up to so many times its work
+cdef double LONGEST_REST = 16.0  # after a local search in vain, the others get up to so many times its work
+cdef double HUGE = 1e6  # no search starts so far out on a side that is wider
 
 
 @cython.final
@@ -24,30 +25,28 @@ cdef class Scout:
         self, const ival* box, const double* vertex, double cutoff, double tolerance, bint urgent, Context* context
     ) noexcept nogil:
         """Try the vertex of the box's relaxation, or its middle. Search on from there if that is due, or `urgent`."""
-        cdef double before = self.witness.value, rest
+        cdef double before = self.witness.value, rest, at
         cdef long long began = self.work(), counted = context.work
         cdef int i
         for i in range(self.goal.variables):
-            if vertex != NULL and (is_bounded(box[i]) or real_abs(vertex[i]) < 1e6):
-                self.start[i] = smaller(larger(vertex[i], lower(box[i])), upper(box[i]))
+            if vertex != NULL and (is_bounded(box[i]) or real_abs(vertex[i]) < HUGE):
+                at = vertex[i]
             else:
-                self.start[i] = midpoint(box[i]) if width(box[i]) < 1e6 else smaller(larger(1.0, lower(box[i])), upper(box[i]))
+                at = midpoint(box[i]) if width(box[i]) < HUGE else 1.0
+            self.start[i] = smaller(larger(at, lower(box[i])), upper(box[i]))
         self.witness.offer(self.start, False)
         if self.witness.value < before - tolerance or urgent or context.work >= self.next_search:
             self.searches += 1
             # By turns in the box, which leads somewhere new, and in the whole domain, which leads further.
-            if not self.searches % 2 and self.witness.value == before or urgent:
-                pass
-            else:
+            if not urgent and (self.searches % 2 or self.witness.value < before):
                 box = self.goal.domain
             if self.ranges.start(box, cutoff) and self.round_integers():
                 self.descent.search(self.start, self.ranges.of, tolerance, context)
             self.failures = 0 if self.witness.value < before - tolerance else self.failures + 1
             rest = smaller(self.failures * (0.1 if self.witness.value == INFINITY else 0.7), LONGEST_REST)
-            self.spent += self.work() - began
             self.next_search = counted + <long long>((1.0 + rest) * (self.work() - began))
         context.work = counted + self.work() - began
-        context.next_look = min(context.next_look, context.work + 100_000)
+        context.next_look = min(context.next_look, context.work + 100_000)  # the descent counted only roughly
 
     cdef bint round_integers(self) noexcept nogil:
         """Fix them one by one, those that are whole at the start first, and propagate. False if that fails."""

@@ -1,7 +1,6 @@
 """Which variable to split, and where. Any choice is sound, as long as the two parts cover the side."""
 
 cimport cython
-from libc.math cimport pow
 from libc.string cimport memset
 
 from ogcore.branching.minimum._atoms cimport *
@@ -9,11 +8,9 @@ from ogcore.machine._memory cimport allocate
 
 cdef double LARGEST = 1.7976931348623157e308
 cdef double MANY_SCALES = 1e4  # a side whose ends differ by more than this factor is cut on a logarithmic scale
-
-cdef double P[16]
-def tune(int i, double v):
-    P[i] = v
-P[0] = 0.05; P[1] = 0.5; P[2] = 0.5; P[3] = 0.2; P[4] = 5; P[5] = 1e4
+cdef double PULL = 0.5  # the cut lies this far from the middle toward the vertex
+cdef double ERROR_ALONE = 0.05  # the weight of errors that cost the bound nothing
+cdef int TURN = 5  # at every so many levels the relaxation is not asked, so that no variable is left out for ever
 
 
 cdef inline double finite_width(ival x) noexcept nogil:
@@ -32,7 +29,7 @@ cdef double cut_point(ival x, double wanted) noexcept nogil:
     """Strictly inside x, and toward `wanted` unless that is NaN."""
     cdef double sign = -1.0 if neg_lower(x) > upper(x) else 1.0, near = larger(mignitude(x), 1.0), far = magnitude(x)
     cdef double middle = midpoint(x), half = 0.5 * upper(x) + 0.5 * neg_lower(x), place
-    if far > P[5] * near:
+    if far > MANY_SCALES * near:
         if is_interior(zero(), x) and smaller(neg_lower(x), upper(x)) > 1.0:
             return 0.0
         if far == INFINITY:
@@ -40,7 +37,7 @@ cdef double cut_point(ival x, double wanted) noexcept nogil:
         return sign * sqrt_up(near) * sqrt_up(far)
     place = middle - 0.02 * half
     if wanted == wanted:
-        place = middle + smaller(larger(P[2] * (wanted - middle), -(1 - 2 * P[3]) * half), (1 - 2 * P[3]) * half)
+        place = middle + PULL * smaller(larger(wanted - middle, -half), half)
     return place if lower(x) < place < upper(x) else middle
 
 
@@ -76,7 +73,7 @@ cdef class Splitter:
                 split.above, split.fraction = split.below + 1.0, program.vertex[split.variable] - split.below
                 split.upper_first = split.fraction > 0.3
                 return split
-            if depth % <int>P[4] != <int>P[4] - 1:
+            if depth % TURN != TURN - 1:
                 self.blame_errors(ranges, program)
                 split.variable = self.most_blamed(ranges)
         if split.variable < 0 and depth % 4:
@@ -128,7 +125,7 @@ cdef class Splitter:
                 shares += self.blame[i]
         for i in range(n, self.graph.count):
             if self.blame[i] > 0.0:
-                self.blame[i] *= P[0] / shares
+                self.blame[i] *= ERROR_ALONE / shares
                 if costs > 0.0:
                     self.blame[i] += smaller(program.errors[i] * program.prices[i], 1e200) / costs
         self.pass_blame_down(ranges)
@@ -168,7 +165,7 @@ cdef class Splitter:
                 if atom.kind == PRODUCT:
                     by_x /= smaller(magnitude(ranges[atom.x]), 1e150) + 1e-300
                     by_y /= smaller(magnitude(ranges[atom.y]), 1e150) + 1e-300
-                    by_x, by_y = pow(by_x, P[1]), pow(by_y, P[1])
+                    by_x, by_y = sqrt_up(by_x), sqrt_up(by_y)
                 total = by_x + by_y + 1e-300
                 blame[atom.x] += blame[i] * (by_x / total)
                 blame[atom.y] += blame[i] * (by_y / total)
@@ -176,13 +173,11 @@ cdef class Splitter:
                 blame[atom.x] += blame[i]
 
     cdef int most_blamed(self, const ival* ranges) noexcept nogil:
-        cdef double score, best_score = 0.0
+        cdef double most = 0.0
         cdef int i, best = -1
         for i in range(self.graph.variables):
-            if self.blame[i] > 0.0 and can_split(ranges[i], self.graph.atoms[i].integral):
-                score = self.blame[i] * pow(finite_width(ranges[i]) / smaller(self.spans[i], magnitude(ranges[i]) + 1.0), P[6])
-                if score > best_score:
-                    best, best_score = i, score
+            if self.blame[i] > most and can_split(ranges[i], self.graph.atoms[i].integral):
+                best, most = i, self.blame[i]
         return best
 
     cdef int widest(self, const ival* ranges) noexcept nogil:

@@ -8,7 +8,7 @@ cimport cython
 from libc.string cimport memset
 
 from ogcore.branching.minimum._atoms cimport *
-from ogcore.branching.minimum._cuts cimport MOST_CUTS_OF_ATOM
+from ogcore.branching.minimum._cuts cimport MOST_CUTS_OF_ATOM, bounds_of
 from ogcore.machine._memory cimport allocate
 
 cdef double TOLERANCE = 1e-9        # of a cut's reach, or of the size of its terms if that is less
@@ -49,7 +49,7 @@ cdef class Tableau:
         cdef const Addend* term
         cdef double* row
         cdef ival x
-        cdef double reach
+        cdef double reach, largest = 0.0
         cdef int i, j, k, objective = self.graph.objective
         self.rows = self.columns = self.count = 0
         for i in range(self.graph.count):
@@ -73,13 +73,18 @@ cdef class Tableau:
                 reach = FAR * (1.0 + (real_abs(reach) if reach < 1e100 else 0.0))
                 x = pair(neg_lower(x) if neg_lower(x) < 1e100 else reach, upper(x) if upper(x) < 1e100 else reach)
             self.reach[i] = reach = larger(width(x), 1e-200)
-            self.cuts[k] = Cut(x, [1.0, 0.0, 0.0], [i, i, i], 1.0 / reach)
+            self.cuts[k] = bounds_of(i, x)
+            self.cuts[k].scale = 1.0 / reach
             if self.costs[k] < 0.0 or (self.costs[k] == 0.0 and neg_lower(x) > upper(x)):
                 reach = -reach
             self.slots[k], self.active[k] = Slot(k, 1.0 / reach, 1.0), True
             self.values[i] = lower(x) if reach > 0.0 else upper(x)
             self.entries[<size_t>k * self.stride + k] = reach
             self.costs[k] *= reach
+            largest = larger(self.costs[k], largest)
+        for k in range(self.columns):  # ties between costs of 0 would make the dual method stall
+            if is_bounded(ranges[self.row_atom[k]]):
+                self.costs[k] += 1e-13 * largest * (2.0 + (k * 7 % 11) / 11.0)
         for i in range(self.graph.variables, self.graph.count):
             atom = &self.graph.atoms[i]
             if atom.kind != SUM or not atom.relaxed:
@@ -97,7 +102,7 @@ cdef class Tableau:
             self.row_of[i], self.row_atom[self.rows] = self.rows, i
             self.rows += 1
             if i != objective and self.reach[i] > 0.0:
-                self.cuts[self.count] = Cut(ranges[i], [1.0, 0.0, 0.0], [i, i, i], 0.0)
+                self.cuts[self.count] = bounds_of(i, ranges[i])
                 self.admit(1)
         self.work += self.rows * self.stride // 8 + 2 * self.graph.size
 

@@ -104,11 +104,11 @@ cdef class Witness:
         cdef const Code* code
         cdef double* row
         cdef double largest
+        cdef ival room
         cdef int i, j, rows = 0, n = self.goal.variables, stride = n + self.goal.equations
         for j in range(n):  # a variable counts by its room to move
-            largest = smaller(upper(self.goal.inner[j]) - upper(self.box[j]), width(pair(
-                neg_lower(self.goal.inner[j]), upper(self.box[j])
-            )))
+            room = sub(self.goal.inner[j], self.box[j])
+            largest = smaller(neg_lower(room), upper(room))
             self.units[j], self.column[j] = 0.0, -1
             if largest > 1e-15 * magnitude(self.box[j]) and not self.goal.integral[j]:
                 self.units[j] = smaller(largest, magnitude(self.box[j]) + 1.0)
@@ -122,7 +122,8 @@ cdef class Witness:
             memset(row, 0, stride * sizeof(double))
             for j in range(code.used):
                 if self.units[code.variable[j]] > 0.0:
-                    row[code.variable[j]] = midpoint(variable_slope(code, self.slopes, j)) * self.units[code.variable[j]]
+                    row[code.variable[j]] = midpoint(variable_slope(code, self.slopes, j))
+                    row[code.variable[j]] *= self.units[code.variable[j]]
                     largest = larger(real_abs(row[code.variable[j]]), largest)
             if 1e-300 < largest < 1e300:
                 for j in range(code.used):

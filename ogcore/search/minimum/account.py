@@ -15,6 +15,7 @@ from ogcore.search.minimum.record import Record
 from ogcore.search.minimum.task import Task
 
 LARGEST_UNIT = 2048  # boxes
+MOST_STUCK = 1000  # once so many boxes keep the gap open for good, a search is given up
 
 
 @dataclass(eq=False, slots=True)
@@ -36,16 +37,18 @@ class Unit:
 class Account:
     """At every moment, some box here has the infimum, or it is at least the floor.
 
-    Once `max_boxes` wait, each in turn is searched to the end depth first, which needs next to no more room.
+    Once `max_boxes` wait, or by default as many as fill `memory` bytes, each in turn is searched to the end depth
+    first, which needs next to no more room.
     """
 
-    def __init__(self, task: Task, earlier: Record | None, max_boxes: int) -> None:
+    def __init__(self, task: Task, earlier: Record | None, memory: int, max_boxes: int | None = None) -> None:
         self._began = perf_counter()
         self._start = start = earlier or Record.unsearched(task)
-        self._task, self._max_boxes = task, max_boxes
+        self._task = task
+        self._max_boxes = max_boxes or max(memory // (16 * len(task.inner) + 64), 1)
         self._best_first, self._deepest_first = Queue(len(task.inner)), Queue(len(task.inner), True)
         self._best_first.put(*start.waiting)
-        self._box, self._floor, self._least = start.box, start.floor, start.least
+        self.box, self._floor, self._least = start.box, start.floor, start.least
         self._cutoff = math.inf
         self.value, self.nodes = start.value, start.nodes
         self.stuck = 0  # boxes in this call that could be neither split nor discarded, and that keep the gap open
@@ -85,7 +88,7 @@ class Account:
         if unit not in self.out:
             return
         if findings.box is not None and findings.value < self.value:
-            self.value, self._box = findings.value, findings.box
+            self.value, self.box = findings.value, findings.box
         self._cutoff = min(self._cutoff, findings.cutoff)
         self._floor = min(self._floor, findings.cutoff, findings.stuck_at)
         self._least = max(self._least, findings.least)
@@ -102,7 +105,7 @@ class Account:
             parts = [tuple(map(np.concatenate, zip(*parts, strict=True)))]
         waiting = Waiting(*(parts[0] if parts else self._best_first.contents()))
         floor, seconds = min(self._floor, self.value), self._start.seconds + self.elapsed
-        record = Record(self._task, self.value, self._box, floor, self._least, waiting, reason, self.nodes, seconds)
+        record = Record(self._task, self.value, self.box, floor, self._least, waiting, reason, self.nodes, seconds)
         if len(waiting.bounds) and reason != "precision":
             return record
         return record._replace(reason=self._verdict(record.lower, len(waiting.bounds) == 0))
@@ -112,4 +115,7 @@ class Account:
             return "infeasible"
         if finished and is_close_enough(lower, self.value, self._task.settings):
             return "complete"
-        return "unbounded" if lower == -math.inf and self.value < math.inf else "precision"
+        if lower > -math.inf or self.box is None:
+            return "precision"
+        sizes = abs(self.box[self.box != 0])  # of a point that has run to infinity, or to a pole at 0
+        return "unbounded" if self.value < -1e15 or ((sizes > 1e100) | (sizes < 1e-100)).any() else "precision"

@@ -4,10 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ogcore.search.coordinator import POLL
-from ogcore.search.minimum.account import Account
+from ogcore.search.minimum.account import MOST_STUCK, Account
 from ogcore.search.signals import SignalGuard
-
-MOST_STUCK = 1000  # once so many boxes keep the gap open for good, the search is given up
 
 
 def coordinate(

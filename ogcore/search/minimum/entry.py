@@ -17,8 +17,9 @@ from ogcore.search.minimum import record
 from ogcore.search.minimum.account import Account
 from ogcore.search.minimum.coordinator import coordinate
 from ogcore.search.minimum.optimum import Optimum
+from ogcore.search.minimum.parts import Partwise
 from ogcore.search.minimum.statement import stated
-from ogcore.search.minimum.task import Settings, Task, make_minimizer
+from ogcore.search.minimum.task import Settings, Task
 from ogcore.search.modes import CallersMode
 from ogcore.search.signals import SignalGuard
 from ogcore.search.units import ExecutorError
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
     from ogcore.search.files import Path
 
-WAITING_BYTES = 48_000_000  # by default; a box takes 16 for each variable, and 64 more
+WAITING_BYTES = 48_000_000  # of boxes, by default
 
 
 def minimize(
@@ -118,13 +119,13 @@ def _optimize(
         settings = Settings(maximizing, _tolerance("rtol", rtol), _tolerance("atol", atol), relaxed_by)
         seconds, count = checked_timeout(timeout), worker_count(workers)
         system, inner = stated(fun, bounds, args, constraints, integrality)
-        room = WAITING_BYTES // (16 * len(inner) + 64) if max_boxes is None else count_of("max_boxes", max_boxes)
+        room = None if max_boxes is None else count_of("max_boxes", max_boxes)
         task = Task.of(system, inner, settings)
         keeper = None if checkpoint is None else Checkpoint(checkpoint, task, record.read, record.write)
-        account = Account(task, keeper.earlier if keeper else None, room)
+        account = Account(task, keeper.earlier if keeper else None, WAITING_BYTES, room)
         crew: Any
         if executor is None:
-            minimizer: Any = make_minimizer(system, inner, settings)
+            minimizer: Any = Partwise(system, inner, settings)
             crew = Threads(minimizer, count, True, mode)
         else:
             from ogcore.search.minimum.remote import MinimumJob

@@ -52,7 +52,7 @@ class Optimum:
 
     @property
     def box(self) -> Bounds | None:
-        """A read-only (n, 2) array that holds a feasible point whose value is `fun` or better. None if there is none."""
+        """A read-only (n, 2) array that holds a feasible point whose value is `fun` or better, or None."""
         return self._record.box
 
     @property

@@ -4,7 +4,8 @@ import pickle
 from typing import Any
 
 from ogcore.model._system import System
-from ogcore.search.minimum.task import Task, make_minimizer
+from ogcore.search.minimum.parts import Partwise
+from ogcore.search.minimum.task import Task
 from ogcore.search.remote import Job
 
 
@@ -14,4 +15,4 @@ class MinimumJob(Job):
         self._inner, self._settings = task.inner, task.settings
 
     def make(self) -> Any:
-        return make_minimizer(pickle.loads(self._system), self._inner, self._settings)
+        return Partwise(pickle.loads(self._system), self._inner, self._settings)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ogcore.branching.minimum._goal import Goal
 from ogcore.branching.minimum._minimizer import Minimizer
-from ogcore.expression._expr import Constraint
+from ogcore.expression._expr import Constraint, Expr
 from ogcore.model._system import System
 from ogcore.search.problem import Problem
 from ogcore.values._boxes import Bounds
@@ -44,10 +44,14 @@ class Task:
         return None if np.array_equal(self.inner, other.inner) else "another box"
 
 
-def make_minimizer(system: System, inner: Bounds, settings: Settings) -> Minimizer:
+def minimized(system: System, settings: Settings) -> Expr:
     """A maximum is found as the minimum of -f."""
     objective = system._objective_expr
     assert objective is not None
-    objective = -objective if settings.maximizing else objective
+    return -objective if settings.maximizing else objective
+
+
+def make_minimizer(system: System, inner: Bounds, settings: Settings) -> Minimizer:
+    objective = minimized(system, settings)
     goal = Goal(system.variables, system.box, inner, objective, system.constraints, settings.equality_tol)
     return Minimizer(goal, settings.rtol, settings.atol)
