@@ -42,6 +42,13 @@ cdef struct Addend:
     int atom
 
 
+cdef struct Vertex:
+    # Where a relaxation is least. Each array has an entry for every atom.
+    double* values
+    double* errors  # how far the relaxation is from the atom's operation
+    double* prices  # how much the bound depends on that
+
+
 @cython.final
 cdef class Atoms:
     cdef list keep

@@ -1,4 +1,5 @@
 from ogcore.branching.minimum._atoms cimport Atom
+from ogcore.contractors._lines cimport Line
 from ogcore.machine._lanes cimport ival
 
 
@@ -15,6 +16,7 @@ cdef enum:
     MOST_CUTS_OF_ATOM = 8
 
 cdef int envelope(const Atom* atom, int index, const ival* ranges, Cut* cuts) noexcept nogil
+cdef Line line_of(const Atom* atom, int index, const ival* ranges) noexcept nogil
 cdef int bend(const Atom* atom, ival x) noexcept nogil
 cdef int tangent(const Atom* atom, int index, ival x, double at, int side, Cut* cut) noexcept nogil
 

@@ -2,7 +2,7 @@
 # Each function returns how many cuts it has written.
 
 from ogcore.branching.minimum._atoms cimport *
-from ogcore.contractors._lines cimport Line, fit_line
+from ogcore.contractors._lines cimport fit_line
 from ogcore.operations._operations cimport curvature, stays_continuous
 from ogcore.tape._tape cimport Instruction
 
@@ -99,13 +99,26 @@ cdef int odd_power(const Atom* atom, int index, ival x, Cut* cuts) noexcept nogi
     return count
 
 
-cdef int parallel_lines(const Atom* atom, int index, const ival* ranges, Cut* cut) noexcept nogil:
+cdef Line line_of(const Atom* atom, int index, const ival* ranges) noexcept nogil:
+    """One line close to a product, a curve or a pair, with all its error in `rest`."""
     cdef Instruction step
-    cdef ival x = ranges[atom.x], y = atom.constant if atom.kind == CURVE and is_binary(atom.op) else ranges[atom.y]
-    step.op, step.n = atom.op, atom.n
+    cdef ival x = ranges[atom.x], y = ranges[atom.y]
+    cdef bint has_constant = atom.kind == CURVE and is_binary(atom.op)
+    step.op, step.n = OP_MUL if atom.kind == PRODUCT else atom.op, atom.n
+    if atom.op == OP_SMALL_POWER and atom.n == 1:
+        return Line(1.0, 0.0, zero())
+    if has_constant:
+        y = atom.constant
+        if atom.op == OP_DIV:
+            step.op, y = OP_ODD_POWER, neg(one())
     cdef Line line = fit_line(&step, x, y, ranges[index])
-    if atom.kind == CURVE and is_binary(atom.op):
+    if has_constant:
         line.rest, line.by_y = add(line.rest, mul(point(line.by_y), y)), 0.0
+    return line
+
+
+cdef int parallel_lines(const Atom* atom, int index, const ival* ranges, Cut* cut) noexcept nogil:
+    cdef Line line = line_of(atom, index, ranges)
     if line.by_x == 0.0 and line.by_y == 0.0:
         return 0
     return write(cut, index, atom.x, line.by_x, atom.y, line.by_y, line.rest)
@@ -130,8 +143,6 @@ cdef int envelope(const Atom* atom, int index, const ival* ranges, Cut* cuts) no
     if atom.kind != CURVE:
         return 0
     cdef ival x = ranges[atom.x]
-    if atom.op == OP_SMALL_POWER and atom.n == 1:
-        return write(cuts, index, atom.x, 1.0, index, 0.0, zero())
     if is_point(x):
         return 0
     side = bend(atom, x)
@@ -140,8 +151,6 @@ cdef int envelope(const Atom* atom, int index, const ival* ranges, Cut* cuts) no
         count += tangent(atom, index, x, lower(x), side, cuts + count)
         count += tangent(atom, index, x, upper(x), side, cuts + count)
         return count + tangent(atom, index, x, midpoint(x), side, cuts + count)
-    if atom.op == OP_DIV:
-        return 0
-    if atom.op == OP_SMALL_POWER:
+    if atom.op == OP_SMALL_POWER and atom.n > 1:
         count = odd_power(atom, index, x, cuts)
     return count + parallel_lines(atom, index, ranges, cuts + count)

@@ -6,11 +6,15 @@ from ogcore._interval cimport *
 from ogcore.branching.minimum._exact cimport implied_equations, in_whole_numbers, opposite_pairs
 from ogcore.branching.minimum._identities cimport add_identities
 from ogcore.branching.minimum._lifting cimport Lifter, add_to
-from ogcore.branching.minimum._squares cimport complete_squares
+from ogcore.branching.minimum._squares cimport complete_squares, multiplied_out
 from ogcore.machine._memory cimport allocate
+from ogcore.machine._rounding cimport Mode, enter_upward, leave
+from ogcore.tape._sweeps cimport natural
 from ogcore.tape._tape cimport Tape
 
 from ogcore.branching.minimum._growth import minorant
+from ogcore.expression._equal_forms import sharpened
+from ogcore.values._interval_type import Interval
 
 cdef dict DEMANDS = {"==": ZERO, "<=": WITHIN, ">=": WITHIN, "<": STRICTLY, ">": STRICTLY, "integer": WHOLE}
 cdef dict SIGNS = {"<=": 1, "<": 1, ">=": -1, ">": -1}  # that make a function at most 0
@@ -46,7 +50,12 @@ cdef class Goal:
         add_conditions(self, lifter, names, others, equality_tol)
         self.objective = compile_tape(self, objective, places)
         cdef dict form = complete_squares(lifter, lifter.lift(objective), 1)
-        lifter.minimise(form, None if bounded else minorant(form, sides))
+        cdef dict below = None if bounded else minorant(multiplied_out(lifter, form), sides)
+        if below is None and not has_bounded_enclosure(self):
+            named = {name: Interval(lo, hi) for name, (lo, hi) in zip(names, sides)}
+            if (sharp := sharpened(objective, named, not bounded)) is not objective:
+                below = lifter.lift(sharp)
+        lifter.minimise(form, below)
         add_identities(lifter)
         lifter.finish()
         self.graph = Atoms(lifter)
@@ -79,16 +88,24 @@ cdef int add_conditions(Goal goal, Lifter lifter, names, list constraints, doubl
         lifter.rows.append(
             lifter.require(complete_squares(lifter, dict(form), sign) if sign else dict(form), condition.target)
         )
-    for pair_ in opposite_pairs(inequalities):
-        for index in pair_:
-            goal.conditions[index].demand, goal.conditions[index].target = ZERO, zero()
-            equations[index] = inequalities[index]
-        goal.conditions[index].demand = IMPLIED
-        del equations[index]
+    for index, other in opposite_pairs(inequalities):
+        goal.conditions[index].demand, goal.conditions[other].demand = ZERO, IMPLIED
+        goal.conditions[index].target = goal.conditions[other].target = zero()
+        equations[index] = inequalities[index]
     for other in implied_equations(equations):
         goal.conditions[other].demand = IMPLIED
     goal.equations = sum([goal.conditions[index].demand == ZERO for index in range(goal.count)])
     return 0
+
+
+cdef bint has_bounded_enclosure(Goal goal) except -1:
+    cdef list keep = []
+    cdef ival* values = <ival*>allocate(keep, goal.objective.slots, sizeof(ival))
+    cdef Mode saved
+    enter_upward(&saved)
+    cdef bint bounded = is_bounded(natural(goal.objective, goal.domain, values))
+    leave(&saved)
+    return bounded
 
 
 cdef const Code* compile_tape(Goal goal, expr, dict places) except NULL:

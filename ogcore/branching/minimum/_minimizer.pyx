@@ -4,6 +4,7 @@ The best proved value, less the tolerance, is the cutoff: one more constraint on
 
     _ranges     propagates the constraints and the cutoff through the atoms of _lifting
     _slopes     bounds the objective by grouping, and moves to a face or discards where it is monotone
+    _fit        bounds a sum of many squares by the Gauss-Newton form
     _program    bounds it by a linear relaxation, and narrows the box with the dual solution
     _scout      looks for a better point by _descent, which _witness must prove
     _splitting  cuts what is left in two
@@ -15,7 +16,8 @@ cimport cython
 from libc.string cimport memcpy
 
 from ogcore._interval cimport *
-from ogcore.branching.minimum._atoms cimport SUM
+from ogcore.branching.minimum._atoms cimport SUM, Vertex
+from ogcore.branching.minimum._fit cimport Fit, count_squares
 from ogcore.branching.minimum._goal cimport Goal
 from ogcore.branching.minimum._program cimport Program
 from ogcore.branching.minimum._queue cimport Note, Queue
@@ -33,16 +35,19 @@ from ogcore.tape._sweeps cimport natural
 from ogcore.branching.minimum._findings import Findings, Waiting
 
 MOST_CELLS = 4_000_000  # of the tableau; a larger problem goes without the relaxation
+MOST_PARAMETERS = 20   # of a fit
 
 cdef int MOST_ROUNDS = 8     # of relaxing and narrowing, for one box
 cdef int MOST_STUCK = 200    # boxes, after which a run returns
 cdef double LARGEST = 1.7976931348623157e308
 cdef double WORTH_A_ROUND = 0.8    # of some width
+cdef double WORTH_THOROUGHNESS = 0.3  # of the widths on average, and of some width for another round
 cdef double WORTH_NARROWING = 0.2  # of some width
 cdef double BLAME_TO_NARROW = 0.4  # of the largest
 cdef double DIVING_SHARE = 0.1     # of the nodes, for integers
 cdef int FAR_PATIENCE = 50   # once so many boxes far out on an unbounded side are stuck, the others are not tried
 cdef double FAR = 1e8
+cdef int FINE_NODES = 500    # for which atol is set aside, if all the values of the objective seem to be below it
 
 
 cdef struct Habit:
@@ -69,6 +74,7 @@ cdef class Minimizer:
     cdef double rtol, atol
     cdef Ranges ranges
     cdef Program program  # None for a large problem
+    cdef Fit fit          # None unless there are many squares of few variables
     cdef Slopes slopes
     cdef Scout scout
     cdef Splitter splitter
@@ -79,8 +85,9 @@ cdef class Minimizer:
     cdef double* hint     # [atoms] at the best point that this thread has found
     cdef bint hinted
     cdef double value, cutoff, least
-    cdef Habit monotony, grouping, narrowing, relaxing
-    cdef long long work, nodes, dives
+    cdef Habit monotony, grouping, narrowing, thoroughness
+    cdef int rounds
+    cdef long long work, nodes, dives, fine_until
     cdef int stuck, stuck_far
     cdef double stuck_at
     cdef int stopped
@@ -96,9 +103,11 @@ cdef class Minimizer:
         for i in range(goal.graph.count):
             rows += goal.graph.atoms[i].relaxed
             columns += goal.graph.atoms[i].relaxed and goal.graph.atoms[i].kind != SUM
+        if goal.variables <= MOST_PARAMETERS and count_squares(goal.graph) >= 2 * goal.variables + 2:
+            self.fit = Fit(self.ranges)
         if rows * columns <= MOST_CELLS:
             self.program = Program(self.ranges)
-        self.box = <ival*>allocate(self.keep, 2 * goal.variables, sizeof(ival))
+        self.box = <ival*>allocate(self.keep, 3 * goal.variables, sizeof(ival))
         self.before = self.box + goal.variables
         self.hint = <double*>allocate(self.keep, goal.graph.count, sizeof(double))
         self.value = self.cutoff = self.least = INFINITY
@@ -106,6 +115,8 @@ cdef class Minimizer:
         if self.ranges.start(goal.domain, INFINITY):
             self.least = lower(self.ranges.of[goal.graph.objective])
             self.splitter.set_domain(self.ranges.of)
+            if 0.0 < magnitude(self.value_at_middle(self.ranges.of)) <= 100.0 * atol:
+                self.fine_until = FINE_NODES
         leave(&saved)
 
     def copy(self):
@@ -130,11 +141,12 @@ cdef class Minimizer:
 
     cdef double tolerance(self, double value) noexcept nogil:
         """A little less than the width that is allowed to an interval that ends at this value."""
-        return 0.99 * larger(self.atol, self.rtol / (1.0 + self.rtol) * real_abs(value))
+        return 0.99 * larger(0.0 if self.nodes < self.fine_until else self.atol, self.rtol / (1.0 + self.rtol) * real_abs(value))
 
     cdef void lower_cutoff(self, double value) noexcept nogil:
-        if value < self.value:
-            self.value, self.cutoff = value, larger(value - self.tolerance(value), -LARGEST)
+        self.value = smaller(value, self.value)
+        if self.value < INFINITY:
+            self.cutoff = smaller(larger(self.value - self.tolerance(self.value), -LARGEST), self.cutoff)
 
     cdef bint explore(self, const double* vertex, bint urgent, Context* context) noexcept nogil:
         """Look for a better point, and bring the ranges in line with it."""
@@ -167,7 +179,7 @@ cdef class Minimizer:
                 return False
         if is_due(&self.grouping):
             bound, known = self.slopes.lower_bound(self.ranges.of), self.ranges.of[objective]
-            judge(&self.grouping, bound > upper(known) or self.program is None or not is_bounded(known), 2.0, 32.0)
+            judge(&self.grouping, bound > upper(known) or (self.program is None and self.fit is None) or not is_bounded(known), 2.0, 32.0)
             return bound < INFINITY and self.ranges.narrow(objective, pair(-bound, INFINITY))
         return True
 
@@ -181,34 +193,62 @@ cdef class Minimizer:
         return best
 
     cdef bint relax(self, Context* context) noexcept nogil:
-        cdef bint possible, bounded, narrows = is_due(&self.narrowing)
+        """Narrowing all variables, round after round, is dear. On some problems it saves most of the splits."""
+        cdef ival* first = self.before + self.goal.variables
+        cdef double total = 0.0
+        cdef int i, count = 0
+        if not is_due(&self.thoroughness):
+            return self.relax_rounds(is_due(&self.narrowing), False, context)
+        memcpy(first, self.ranges.of, self.goal.variables * sizeof(ival))
+        self.rounds = 0
+        cdef bint possible = self.relax_rounds(True, True, context)
+        for i in range(self.goal.variables):
+            if self.goal.graph.nonlinear[i] and not is_point(first[i]):
+                total, count = total + gain(first[i], self.ranges.of[i]), count + 1
+        if self.rounds:
+            judge(&self.thoroughness, total > WORTH_THOROUGHNESS * count if possible else self.rounds <= 3, 2.0, 32.0)
+        return possible
+
+    cdef bint relax_rounds(self, bint narrows, bint thorough, Context* context) noexcept nogil:
+        cdef bint possible
         cdef double gained
-        cdef int i, rounds
+        cdef int rounds
         for rounds in range(MOST_ROUNDS):
             memcpy(self.before, self.ranges.of, self.goal.variables * sizeof(ival))
             possible = self.program.bound_objective(
                 self.hint if self.hinted else NULL, self.tolerance(self.cutoff), context
             )
-            if not (possible and self.explore(self.program.vertex, False, context)):
+            if not (possible and self.explore(self.program.vertex.values, False, context)):
                 return False
-            bounded = True
-            for i in range(self.goal.variables):
-                bounded &= is_bounded(self.ranges.of[i])
-            if self.program.solved and not bounded:
+            if self.program.solved and not self.ranges.has_bounded_box():
                 if self.program.bound_free_variables(context):
                     if not self.ranges.propagate():
                         return False
                     continue
             elif self.program.solved and narrows:
                 gained = self.progress()
-                self.splitter.blame_errors(self.ranges.of, self.program)
-                possible = self.program.bound_variables(self.splitter.blame, BLAME_TO_NARROW, context)
+                self.splitter.blame_errors(self.ranges.of, &self.program.vertex)
+                possible = self.program.bound_variables(
+                    self.splitter.blame, 0.0 if thorough else BLAME_TO_NARROW, context
+                )
+                self.rounds += 1
                 possible = possible and self.ranges.propagate()
-                if rounds == 0:
+                if rounds == 0 and not thorough:
                     judge(&self.narrowing, not possible or self.progress() > gained + WORTH_NARROWING, 4.0, 16.0)
             if not (possible and self.ranges.propagate()):
                 return False
-            if self.progress() < WORTH_A_ROUND or out_of_time(context):
+            if self.progress() < (WORTH_THOROUGHNESS if thorough else WORTH_A_ROUND) or out_of_time(context):
+                break
+        return True
+
+    cdef bint use_fit(self, Context* context) noexcept nogil:
+        for _ in range(MOST_ROUNDS):
+            memcpy(self.before, self.ranges.of, self.goal.variables * sizeof(ival))
+            if not (self.fit.bound_objective() and self.explore(self.fit.vertex.values, False, context)):
+                return False
+            if not self.ranges.propagate():
+                return False
+            if self.progress() < WORTH_THOROUGHNESS or out_of_time(context):
                 break
         return True
 
@@ -219,13 +259,15 @@ cdef class Minimizer:
                 return True
         return False
 
-    cdef bint is_blurred(self, const ival* box) noexcept nogil:
-        """Whether the objective is as wide at one point as on the box, so that splitting is of no use. A guess."""
-        cdef ival* values = self.scout.descent.values
+    cdef ival value_at_middle(self, const ival* box) noexcept nogil:
         cdef int i
         for i in range(self.goal.variables):
             self.before[i] = point(midpoint(box[i]))
-        cdef ival z = natural(self.goal.objective, self.before, values)
+        return natural(self.goal.objective, self.before, self.scout.descent.values)
+
+    cdef bint is_blurred(self, const ival* box) noexcept nogil:
+        """Whether the objective is as wide at one point as on the box, so that splitting is of no use. A guess."""
+        cdef ival z = self.value_at_middle(box)
         cdef double bound = lower(self.ranges.of[self.goal.graph.objective])
         return is_bounded(z) and self.value - bound <= 1.01 * width(z) and lower(z) - bound <= 0.01 * width(z)
 
@@ -233,10 +275,14 @@ cdef class Minimizer:
         """Narrow self.box and raise its bound. Returns whether it is to be split."""
         cdef int objective = self.goal.graph.objective
         cdef double inherited = note.bound
-        cdef bint relaxed = self.program is not None
+        cdef const Vertex* vertex = NULL
         cdef bint possible = self.ranges.start(self.box, self.cutoff) and self.use_slopes()
-        if possible:
-            possible = self.relax(context) if relaxed else self.explore(NULL, False, context)
+        if possible and self.fit is not None and self.ranges.has_bounded_box():
+            possible, vertex = self.use_fit(context), &self.fit.vertex
+        if possible and self.program is not None and (vertex == NULL or self.goal.count):
+            possible, vertex = self.relax(context), &self.program.vertex
+        if possible and vertex == NULL:
+            possible = self.explore(NULL, False, context)
         note.bound = larger(lower(self.ranges.of[objective]), inherited) if possible else self.cutoff
         if note.fraction > 0.0:
             self.splitter.learn(note.move, (note.bound - inherited) / note.fraction)
@@ -245,7 +291,7 @@ cdef class Minimizer:
         if self.stuck_far >= FAR_PATIENCE and self.is_far(self.ranges.of):
             self.stuck_at = -INFINITY  # as it is already, for those that were tried
             return False
-        split[0] = self.splitter.choose(self.ranges.of, self.program, relaxed, note.depth)
+        split[0] = self.splitter.choose(self.ranges.of, vertex, note.depth)
         if split.variable < 0 or (note.depth % 4 == 3 and self.is_blurred(self.ranges.of)):
             if self.scout.witness.refutes(self.ranges.of) or not self.explore(NULL, True, context):
                 return False
@@ -275,6 +321,8 @@ cdef class Minimizer:
                 diving = 0
                 continue
             self.nodes += 1
+            if self.nodes == self.fine_until:
+                self.lower_cutoff(self.value)
             self.dives += diving > 0
             if not self.visit(&note, &split, context):
                 diving = 0
@@ -304,6 +352,8 @@ cdef class Minimizer:
     cdef void count_work(self, Context* context) noexcept nogil:
         context.work += self.ranges.work + self.slopes.work + 100
         self.ranges.work = self.slopes.work = 0
+        if self.fit is not None:
+            context.work, self.fit.work = context.work + self.fit.work, 0
         if self.program is not None:
             context.work += self.program.tableau.work
             self.program.tableau.work = 0

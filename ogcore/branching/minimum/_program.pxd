@@ -1,6 +1,6 @@
 cimport cython
 
-from ogcore.branching.minimum._atoms cimport Atoms
+from ogcore.branching.minimum._atoms cimport Atoms, Vertex
 from ogcore.branching.minimum._ranges cimport Ranges
 from ogcore.branching.minimum._tableau cimport Tableau
 from ogcore.contractors._context cimport Context
@@ -14,9 +14,7 @@ cdef class Program:
     cdef Tableau tableau
     cdef list keep
     cdef ival* weights    # [atoms]
-    cdef double* vertex   # [atoms] where the relaxation is least
-    cdef double* errors   # [atoms] there, how far each is from what its operands give
-    cdef double* prices   # [atoms] how much the bound depends on the cuts of each
+    cdef Vertex vertex
     cdef int* bends       # [atoms]
     cdef char* reached    # [2 * variables] some vertex already touches this bound
     cdef bint solved      # the tableau is at a feasible vertex

@@ -27,9 +27,8 @@ cdef class Program:
         cdef int count = ranges.graph.count
         self.graph, self.ranges, self.tableau, self.keep = ranges.graph, ranges, Tableau(ranges.graph), []
         self.weights = <ival*>allocate(self.keep, count, sizeof(ival))
-        self.vertex = <double*>allocate(self.keep, 3 * count, sizeof(double))
-        self.errors = self.vertex + count
-        self.prices = self.errors + count
+        cdef double* memory = <double*>allocate(self.keep, 3 * count, sizeof(double))
+        self.vertex = Vertex(memory, memory + count, memory + 2 * count)
         self.bends = <int*>allocate(self.keep, count, sizeof(int))
         self.reached = <char*>allocate(self.keep, self.graph.variables, 2)
 
@@ -69,6 +68,8 @@ cdef class Program:
         cdef double cutoff = upper(self.ranges.of[objective]), before = -INFINITY, now
         cdef double enough = cutoff + 0.01 * tolerance
         cdef Status status
+        if not self.ranges.has_bounded_box():  # only from a feasible vertex can the variables be bounded
+            enough = INFINITY
         for _round in range(MOST_ROUNDS):
             status = self.tableau.restore_feasibility(enough)
             if status != SOLVED or _round == 0:
@@ -131,7 +132,7 @@ cdef class Program:
         return total
 
     cdef ival isolate(self, int atom, double sign) noexcept nogil:
-        """After sign times an atom has been minimised: weights with  sign * atom + sum of w_j * atom_j  in the result."""
+        """After sign times an atom has been minimised: leave w with  sign * atom + w . atoms  in the result."""
         memset(self.weights, 0, self.graph.count * sizeof(ival))
         cdef ival total = self.combine(self.tableau.costs, 1.0)
         self.weights[atom] = sub(self.weights[atom], point(sign))
@@ -184,16 +185,18 @@ cdef class Program:
         cdef const Atom* atom
         cdef const Cut* cut
         cdef const ival* ranges = self.ranges.of
-        cdef double* vertex = self.vertex
+        cdef double* vertex = self.vertex.values
+        cdef double price
         cdef ival z
         cdef int i, k
         memcpy(vertex, self.tableau.values, self.graph.count * sizeof(double))
-        memset(self.prices, 0, self.graph.count * sizeof(double))
+        memset(self.vertex.prices, 0, self.graph.count * sizeof(double))
         for k in range(self.tableau.columns):
             cut = &self.tableau.cuts[self.tableau.slots[k].cut]
-            self.prices[cut.atom[0]] += real_abs(self.tableau.costs[k] * self.tableau.slots[k].sign * cut.factor[0])
+            price = self.tableau.costs[k] * self.tableau.slots[k].sign * cut.factor[0]
+            self.vertex.prices[cut.atom[0]] += real_abs(price)
         for i in range(self.graph.variables, self.graph.count):
-            atom, self.errors[i] = &self.graph.atoms[i], 0.0
+            atom, self.vertex.errors[i] = &self.graph.atoms[i], 0.0
             if atom.kind == SUM or atom.kind == CONSTANT or not atom.relaxed:
                 continue
             if atom.kind == PRODUCT:
@@ -204,11 +207,11 @@ cdef class Program:
                 z = ranges[i]
             else:
                 z = curve_value(atom, point(vertex[atom.x]))
-            self.errors[i] = smaller(magnitude(sub(z, point(vertex[i]))), larger(
+            self.vertex.errors[i] = smaller(magnitude(sub(z, point(vertex[i]))), larger(
                 self.tableau.reach[i], 0.0 if self.tableau.row_of[i] >= 0 else real_abs(vertex[i]) + 1.0
             ))
             if self.bends[i] * (upper(z) - vertex[i]) > 0.0:  # on the hollow side, where tangents do the work
-                self.errors[i] *= 0.05
+                self.vertex.errors[i] *= 0.05
         self.tableau.work += 10 * self.graph.count
 
     cdef void note_vertex(self) noexcept nogil:
@@ -261,8 +264,8 @@ cdef class Program:
         return True
 
     cdef bint bound_variables(self, const double* blame, double share, Context* context) noexcept nogil:
-        """After the objective, if it was `solved`: minimise and maximise each variable whose blame is at least that
-        share of the largest."""
+        """After the objective, if it was `solved`: minimise and maximise each variable whose blame is above that
+        share of the largest; for a share of 0, each variable of a nonlinear term."""
         cdef int i, variable
         cdef double sign, enough, most = 0.0
         cdef ival x
@@ -273,7 +276,9 @@ cdef class Program:
         self.note_vertex()
         for i in range(2 * self.graph.variables):
             variable, sign = i % self.graph.variables, 1.0 if i < self.graph.variables else -1.0
-            if self.reached[2 * variable + (sign < 0.0)] or not blame[variable] > share * most:
+            if self.reached[2 * variable + (sign < 0.0)] or not self.graph.nonlinear[variable]:
+                continue
+            if share > 0.0 and not blame[variable] > share * most:
                 continue
             if self.tableau.row_of[variable] < 0 or out_of_time(context):
                 continue

@@ -4,7 +4,7 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from ogcore._interval cimport load, lower, upper
 from ogcore.enclosure._box_heap cimport Entry, make_room, next_sides, release, sides_of
@@ -34,6 +34,7 @@ cdef class Queue:
             return False
         memcpy(next_sides(&self.heap), box, self.variables * sizeof(ival))
         memcpy(next_sides(&self.heap) + self.variables, &note, sizeof(Note))
+        memset(&entry, 0, sizeof(Entry))
         entry.bound, entry.sample = note.bound, -note.depth
         if self.deepest_first:
             entry.bound, entry.sample = entry.sample, entry.bound

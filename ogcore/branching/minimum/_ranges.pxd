@@ -19,6 +19,7 @@ cdef class Ranges:
     cdef bint start(self, const ival* box, double cutoff) noexcept nogil
     cdef bint narrow(self, int index, ival allowed) noexcept nogil
     cdef bint propagate(self) noexcept nogil
+    cdef bint has_bounded_box(self) noexcept nogil
     cdef bint update(self, int index, ival allowed, bint from_above) noexcept nogil
     cdef ival image(self, const Atom* atom) noexcept nogil
     cdef bint project(self, const Atom* atom, ival z) noexcept nogil

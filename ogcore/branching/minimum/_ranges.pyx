@@ -55,6 +55,13 @@ cdef class Ranges:
     cdef bint narrow(self, int index, ival allowed) noexcept nogil:
         return self.update(index, allowed, True)
 
+    cdef bint has_bounded_box(self) noexcept nogil:
+        cdef int i
+        for i in range(self.graph.variables):
+            if not is_bounded(self.of[i]):
+                return False
+        return True
+
     cdef inline bint update(self, int index, ival allowed, bint from_above) noexcept nogil:
         cdef ival before = self.of[index]
         cdef int i

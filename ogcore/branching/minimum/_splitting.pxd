@@ -1,7 +1,6 @@
 cimport cython
 
-from ogcore.branching.minimum._atoms cimport Atoms
-from ogcore.branching.minimum._program cimport Program
+from ogcore.branching.minimum._atoms cimport Atoms, Vertex
 from ogcore.machine._lanes cimport ival
 
 
@@ -24,9 +23,9 @@ cdef class Splitter:
 
     cdef void set_domain(self, const ival* box) noexcept nogil
     cdef void learn(self, int move, double gain) noexcept nogil
-    cdef Split choose(self, const ival* ranges, Program program, bint relaxed, int depth) noexcept nogil
+    cdef Split choose(self, const ival* ranges, const Vertex* vertex, int depth) noexcept nogil
     cdef int most_costly_fraction(self, const ival* ranges, const double* vertex) noexcept nogil
-    cdef void blame_errors(self, const ival* ranges, Program program) noexcept nogil
+    cdef void blame_errors(self, const ival* ranges, const Vertex* vertex) noexcept nogil
     cdef void blame_widths(self, const ival* ranges) noexcept nogil
     cdef void pass_blame_down(self, const ival* ranges) noexcept nogil
     cdef int most_blamed(self, const ival* ranges) noexcept nogil

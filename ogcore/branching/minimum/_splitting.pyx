@@ -62,19 +62,20 @@ cdef class Splitter:
             self.gains[move], self.trials[move] = self.gains[move] + gain, self.trials[move] + 1.0
             self.gains[overall], self.trials[overall] = self.gains[overall] + gain, self.trials[overall] + 1.0
 
-    cdef Split choose(self, const ival* ranges, Program program, bint relaxed, int depth) noexcept nogil:
-        """`relaxed` says that the program has been solved for about these ranges."""
+    cdef Split choose(self, const ival* ranges, const Vertex* vertex, int depth) noexcept nogil:
+        """`vertex` is that of a relaxation on about these ranges, or NULL."""
+        cdef bint relaxed = vertex != NULL
         cdef Split split = Split(-1, 0.0, 0.0, 0.0, False)
         cdef double wanted = NAN
         if relaxed:
-            split.variable = self.most_costly_fraction(ranges, program.vertex)
+            split.variable = self.most_costly_fraction(ranges, vertex.values)
             if split.variable >= 0:
-                split.below = real_floor(program.vertex[split.variable])
-                split.above, split.fraction = split.below + 1.0, program.vertex[split.variable] - split.below
+                split.below = real_floor(vertex.values[split.variable])
+                split.above, split.fraction = split.below + 1.0, vertex.values[split.variable] - split.below
                 split.upper_first = split.fraction > 0.3
                 return split
             if depth % TURN != TURN - 1:
-                self.blame_errors(ranges, program)
+                self.blame_errors(ranges, vertex)
                 split.variable = self.most_blamed(ranges)
         if split.variable < 0 and depth % 4:
             self.blame_widths(ranges)
@@ -85,7 +86,7 @@ cdef class Splitter:
             return split
         cdef ival x = ranges[split.variable]
         if relaxed:
-            wanted = program.vertex[split.variable]
+            wanted = vertex.values[split.variable]
         split.below = split.above = cut_point(x, wanted)
         split.upper_first = wanted > split.below if relaxed else neg_lower(x) > upper(x)
         if self.graph.atoms[split.variable].integral and real_abs(split.below) < 9007199254740992.0:
@@ -112,22 +113,22 @@ cdef class Splitter:
                 best, best_score = i, score
         return best
 
-    cdef void blame_errors(self, const ival* ranges, Program program) noexcept nogil:
+    cdef void blame_errors(self, const ival* ranges, const Vertex* vertex) noexcept nogil:
         """An atom is to blame by what its error costs the bound, and a little by its error alone."""
         cdef double costs = 0.0, shares = 0.0, error
         cdef int i, n = self.graph.variables
         memset(self.blame, 0, self.graph.count * sizeof(double))
         for i in range(n, self.graph.count):
-            error = program.errors[i]
-            if error > 1e-9 * smaller(width(ranges[i]), real_abs(program.vertex[i])) and not is_point(ranges[i]):
-                costs += smaller(error * program.prices[i], 1e200)
+            error = vertex.errors[i]
+            if error > 1e-9 * smaller(width(ranges[i]), real_abs(vertex.values[i])) and not is_point(ranges[i]):
+                costs += smaller(error * vertex.prices[i], 1e200)
                 self.blame[i] = smaller(error / finite_width(ranges[i]), 1.0) + 1e-30
                 shares += self.blame[i]
         for i in range(n, self.graph.count):
             if self.blame[i] > 0.0:
                 self.blame[i] *= ERROR_ALONE / shares
                 if costs > 0.0:
-                    self.blame[i] += smaller(program.errors[i] * program.prices[i], 1e200) / costs
+                    self.blame[i] += smaller(vertex.errors[i] * vertex.prices[i], 1e200) / costs
         self.pass_blame_down(ranges)
 
     cdef void blame_widths(self, const ival* ranges) noexcept nogil:

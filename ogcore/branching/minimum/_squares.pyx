@@ -1,21 +1,103 @@
 """A convex quadratic as a sum of squares. Its products, each relaxed by itself, would hide that it is convex."""
 
-from ogcore.branching.minimum._lifting cimport add_to
-from ogcore.branching.minimum._rationals cimport ratio
+from ogcore.branching.minimum._lifting cimport Node, add_to
+from ogcore.branching.minimum._rationals cimport ratio, times
 
 from math import lcm
 
 cdef enum:
     MOST_FACTORS = 64  # in one block; the numbers grow with it
-    MOST_BITS = 256    # of a coefficient, over the common denominator
+    MOST_BITS = 400    # of a coefficient, over the common denominator
+    MOST_PRODUCTS = 300_000  # of two terms, in multiplying out
+    HIGHEST_POWER = 16
 
 cdef tuple ONE = (1, 1), MINUS_ONE = (-1, 1)
 
 
+cdef dict product_of(Lifter lifter, dict first, dict second):
+    cdef dict total = {}
+    for left, a in first.items():
+        for right, b in second.items():
+            add_to(total, {lifter.merged(left, right): times(a, b)}, ONE)
+    return total
+
+
+cdef dict multiplied_out(Lifter lifter, dict form):
+    """An equal form in which no sum is a factor, as far as that takes little work."""
+    cdef dict total = {}, part
+    cdef list waiting = list(form.items())
+    cdef Py_ssize_t work = 0
+    cdef Node node
+    while waiting:
+        monomial, coefficient = waiting.pop()
+        for index, exponent in monomial:
+            node = lifter.nodes[index]
+            if node.kind == "sum" and 0 < exponent <= HIGHEST_POWER:
+                part = {lifter.merged(monomial, ((index, -exponent),)): coefficient}
+                for _ in range(exponent):
+                    work += len(part) * len(node.form)
+                    if work > MOST_PRODUCTS // 30:
+                        return form
+                    part = product_of(lifter, part, node.form)
+                waiting += part.items()
+                break
+        else:
+            add_to(total, {monomial: coefficient}, ONE)
+    return total
+
+
+cdef dict as_line(Lifter lifter, int index):
+    """The form of a variable or of a sum of variables, and else None."""
+    cdef Node node = lifter.nodes[index]
+    if node.kind != "sum":
+        return {((index, 1),): ONE} if node.kind == "variable" else None
+    for monomial in node.form:
+        if monomial and not (len(monomial) == 1 and monomial[0][1] == 1 and monomial[0][0] < lifter.variables):
+            return None
+    return node.form
+
+
+cdef dict expand_products(Lifter lifter, dict form):
+    """The form with its products of two lines multiplied out, if they then overlap much: as those of x @ Q @ x do, or
+    the squares of a linear regression. Else None."""
+    cdef dict first, second, expanded, pairs = {}
+    cdef set involved = set()
+    cdef Py_ssize_t work = 0, squares = 0
+    for monomial in form:
+        if not (monomial and monomial[len(monomial) - 1][0] >= lifter.variables):
+            continue
+        if [exponent for _, exponent in monomial] in ([2], [1, 1]):
+            first, second = as_line(lifter, monomial[0][0]), as_line(lifter, monomial[len(monomial) - 1][0])
+            if first is not None and second is not None:
+                pairs[monomial] = first, second
+                involved.update(first, second)
+                work += len(first) * len(second)
+                squares += len(monomial) == 1
+    involved.discard(())
+    if len(pairs) < 2 or work > MOST_PRODUCTS or len(involved) > MOST_FACTORS or 2 * work < len(involved) ** 2:
+        return None
+    if squares == len(pairs) <= 2 * len(involved):  # few squares are as good as they are
+        return None
+    expanded = dict(form)
+    for monomial, (first, second) in pairs.items():
+        add_to(expanded, product_of(lifter, first, second), expanded.pop(monomial))
+    return expanded
+
+
 cdef dict complete_squares(Lifter lifter, dict form, int sign):
     """An equal form, in which each connected block of products whose `sign` multiple is convex has become squares."""
+    cdef dict expanded = expand_products(lifter, form)
+    if expanded is not None and rewrite_blocks(lifter, expanded, sign):
+        return expanded
+    rewrite_blocks(lifter, form, sign)
+    return form
+
+
+cdef bint rewrite_blocks(Lifter lifter, dict form, int sign) except -1:
+    """Whether every block of products of variables has been rewritten."""
     cdef dict linked = {}
     cdef list block
+    cdef bint all_done = True, done
     for monomial in form:
         if len(monomial) == 2 and monomial[0][1] == 1 and monomial[1][1] == 1:
             linked.setdefault(monomial[0][0], []).append(monomial[1][0])
@@ -25,15 +107,19 @@ cdef dict complete_squares(Lifter lifter, dict form, int sign):
         for index in block:
             block += [other for other in linked.pop(index, ()) if other in linked and other not in block]
             if len(block) > MOST_FACTORS:
-                return form
-        if all([sign * form.get(((index, 2),), (0, 1))[0] > 0 for index in block]):
-            if not any([lifter.is_constant(index) for index in block]):
-                rewrite_block(lifter, form, sorted(block), sign)
-    return form
+                return False
+        done = all([sign * form.get(((index, 2),), (0, 1))[0] > 0 for index in block])
+        done = done and not any([lifter.is_constant(index) for index in block])
+        done = done and rewrite_block(lifter, form, sorted(block), sign)
+        all_done &= done or max(block) >= lifter.variables
+    return all_done
 
 
-cdef int rewrite_block(Lifter lifter, dict form, list block, int sign) except -1:
-    """Lagrange's method, exactly. The number 1 is one more factor, which takes the linear terms in."""
+cdef bint rewrite_block(Lifter lifter, dict form, list block, int sign) except -1:
+    """Lagrange's method, exactly. The number 1 is one more factor, which takes the linear terms in.
+
+    Returns whether the block is convex, and has been rewritten.
+    """
     cdef Py_ssize_t i, j, k, n = len(block)
     cdef list factors = [((index, 1),) for index in block] + [()], rows, pivots = [], row
     cdef dict part = {}, squares = {}
@@ -43,7 +129,7 @@ cdef int rewrite_block(Lifter lifter, dict form, list block, int sign) except -1
                 part[monomial] = coefficient
     scale = 2 * lcm(*[coefficient[1] for coefficient in part.values()])
     if max([(coefficient[0] * scale).bit_length() for coefficient in part.values()]) > MOST_BITS:
-        return 0
+        return False
     # The part is sign/scale times v.Mv, for the factors v and a symmetric matrix M of integers.
     rows = [[0] * (n + 1) for _ in range(n + 1)]
     for i in range(n):
@@ -55,7 +141,7 @@ cdef int rewrite_block(Lifter lifter, dict form, list block, int sign) except -1
     for k in range(n):
         row, pivot = rows[k], rows[k][k]
         if pivot < 0 or (pivot == 0 and any(row[k:n])):
-            return 0
+            return False
         if pivot == 0:
             add_to(squares, {factors[k]: ratio(2 * sign * row[n], previous * scale)} if row[n] else {}, ONE)
             continue
@@ -70,4 +156,4 @@ cdef int rewrite_block(Lifter lifter, dict form, list block, int sign) except -1
         line = {factors[j]: ratio(row[j], row[k]) for j in range(k, n + 1) if row[j]}
         add_to(squares, lifter.power(line, 2), weight)
     add_to(add_to(form, part, MINUS_ONE), squares, ONE)
-    return 0
+    return True

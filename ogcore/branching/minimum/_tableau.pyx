@@ -290,11 +290,11 @@ cdef class Tableau:
         cdef double* direction = self.reach  # which is no longer needed
         cdef const Cut* cut
         cdef ival rooms
-        cdef double steepest, step, rate, best_rate, tiny = 1e-7 / self.cuts[self.row_of[atom]].scale
+        cdef double steepest, step, rate, best_rate, tiny = 1e-9 / self.cuts[self.row_of[atom]].scale
         cdef int i, k, slot, index, _step
         for k in range(self.columns):
             self.costs[k] = sign * row[k]
-        for _step in range(2 * self.columns + 10):
+        for _step in range(3 * self.columns + 20):
             if sign * self.values[atom] <= enough:
                 return UNFINISHED
             slot, steepest = -1, -tiny
