@@ -178,21 +178,25 @@ cdef bint keep_useful(
 cdef double clarity(Problem problem, const ival* box, double enough, char* memory, Context* context) noexcept nogil:
     """How far the clearest equation stands out from its errors at a point of the box, up to `enough`."""
     cdef const Code* code
-    cdef double most = 0.0
+    cdef ival* spot = <ival*>memory
+    cdef double noise, most = 0.0
     cdef Work work
     cdef ival z
     cdef int i, j
     for i in range(problem.equations):
         code = problem.constraints[problem.equation[i]].code
-        work = lay_out(code, <ival*>memory + problem.variables)
-        context.work += code.slots
-        z = at_sample(code, box, 2, <ival*>memory, &work)
-        if not mignitude(z) < enough * width(z):
-            for j in range(code.used):  # an exact value on a box that is a point for it tells nothing
-                if not is_point(box[code.variable[j]]):
-                    return enough
-        else:
-            most = larger(mignitude(z) / width(z), most)
+        work = lay_out(code, spot + problem.variables)
+        context.work += 2 * code.slots
+        z = at_sample(code, box, 2, spot, &work)
+        noise = width(z)
+        if continuous(code, work.values, work.slopes):  # f may be exact, but the point moves by whole doubles
+            reverse(code, work.values, work.slopes, 0)
+            for j in range(code.used):
+                noise += 2e-16 * magnitude(variable_slope(code, work.slopes, j)) * magnitude(spot[code.variable[j]])
+        if mignitude(z) > 0.0:
+            if not mignitude(z) < enough * noise < INFINITY:
+                return enough
+            most = larger(mignitude(z) / noise, most)
     return most
 
 

@@ -19,8 +19,9 @@ from ogcore.values._boxes import Bounds
 SET_BOXES = 20_000  # with no precision and no max_boxes given, so many are picture enough
 CLUSTER_BOXES = 4000  # of like size at one spot, after which their hull is not worth shrinking
 SETTLED_BOXES = 300  # the same, once the hull has stopped shrinking
-SPECK_BOXES = 32  # the same, at a spot that is hardly wider than a double root
+SPECK_BOXES = 4  # the same, at a spot that is hardly wider than a double root
 FEW_SPOTS = 32
+GAPS = 32  # a gap that goes so many times into a spot does not divide it
 MOST_GROUPED = 100_000  # boxes. More are no cluster, and grouping them would keep Ctrl-C waiting.
 SMALL_ROUND = 256  # boxes. A smaller round would cost more in Python than in the search.
 RESOLVED = 0.01  # of their hull: boxes this narrow follow a curve, and are not merely hard to refute
@@ -44,6 +45,7 @@ class Refinement:
         self._ceiling = 1.0  # of the grain, as a share of the hull: it falls whenever a round changes nothing
         self._hull = np.zeros(len(domain))
         self._before = 0, 0.0  # the number of boxes at the last round, and the sum of their shares
+        self._spot: Bounds | None = None  # the one being refined, as it was at first
         self._groups = domain[None][:0], np.zeros(0)  # the clusters at the last round, and their crowds
 
     def plan(self, boxes: Bounds) -> Round:
@@ -55,10 +57,13 @@ class Refinement:
             if done.any():
                 return Round(groups[done], boxes[:0], boxes[~done[labels]], np.zeros_like(self._domain))
             spots = np.flatnonzero(is_spot(groups, self._domain))
-            if len(groups) == 1 or not 0 < len(spots) <= FEW_SPOTS:
+            if not 0 < len(spots) <= FEW_SPOTS:
                 return self._plan(boxes)
             # Each spot has a shape of its own, and so gets rounds of its own.
-            inside = labels == spots[groups[spots, 0, 0].argmin()]
+            first = spots[groups[spots, 0, 0].argmin()]
+            inside = labels == first
+            if self._spot is None and not self._shape.thick:
+                self._spot = groups[first]
             plan = self._plan(boxes[inside])
             return plan._replace(kept=np.concatenate([plan.kept, boxes[~inside]]))
 
@@ -103,7 +108,12 @@ class Refinement:
 
     def _grouped(self, boxes: Bounds) -> tuple[NDArray[np.intp], Bounds]:
         """A label for each box, shared by its neighbours, and the hull of each group."""
-        labels, count = components(grown(boxes, BLUR * least_magnitudes_of(boxes)))
+        reach = BLUR * least_magnitudes_of(boxes)
+        if self._spot is not None:  # noise lets gaps open in a cluster, which must not make it many
+            inside = ((boxes[..., 0] >= self._spot[:, 0]) & (boxes[..., 1] <= self._spot[:, 1])).all(axis=1)
+            reach[inside] += widths_of(self._spot) / GAPS
+            self._spot = self._spot if inside.any() else None
+        labels, count = components(grown(boxes, reach))
         groups = hulls(boxes, labels, count)
         while not self._shape.thick:  # the frayed edge of a spot belongs to it
             spots = is_spot(groups, self._domain)

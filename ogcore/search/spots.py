@@ -53,11 +53,12 @@ def merge_spots(
 
 
 def is_spot(groups: Bounds, domain: Bounds) -> Mask:
-    """Whether each is small enough to be a blurred root: against the domain, and away from 0 against its own size."""
+    """Whether each is small enough to be a blurred root: against the domain, and if that is vast, against its own size."""
     widths, sizes = widths_of(groups), magnitudes_of(groups)
     at_zero = (groups[..., 0] <= SPOT_SHARE * widths) & (groups[..., 1] >= -SPOT_SHARE * widths) & (sizes < FAR)
     at_zero &= np.isfinite(domain).all(axis=1) | ((groups[..., 0] <= 0) & (groups[..., 1] >= 0))
-    small = (widths <= SPOT_SHARE * widths_of(domain)) & (at_zero | (widths <= 2 * SPOT_SHARE * sizes))
+    room = SPOT_SHARE * widths_of(domain)
+    small = (widths <= room) & (at_zero | (widths <= 2 * SPOT_SHARE * sizes) | (widths >= SPOT_SHARE * room))
     return np.asarray((small & (sizes < LARGEST)).all(axis=1))
 
 

@@ -199,3 +199,15 @@ def test_pending_boxes_count_against_memory(monkeypatch):
     system = og.System(["sin(x) = 0", "sin(y) = x - x"], {"x": (1, 1e6), "y": (1, 1e6)})
     with pytest.warns(UserWarning, match="limit of 20 stored boxes"):
         assert og.solve(system).reason == "max_boxes"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_cluster_along_a_line_stays_one(seed):
+    """Only the first equation is noise there, and it is so in patches."""
+    chance = random.Random(seed)
+    root, times = Fraction(chance.randint(-40, 40) or 1, 8), chance.randint(2, 5)
+    x, y = og.variables("x y")
+    expanded = sum(math.comb(times, k) * (-root) ** (times - k) * x**k for k in range(times + 1))
+    result = solved([expanded == 0, y == chance.choice([x, 1 - x / 3, og.sin(x)])], WIDE, WIDE)
+    assert (len(result.solutions), len(result.undecided)) == (0, 1) and result.nodes < 100_000
+    assert contains(result.undecided[0, :1], [root]) and np.diff(result.undecided).max() < 0.05
