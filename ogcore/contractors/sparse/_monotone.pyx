@@ -40,6 +40,7 @@ cdef struct Iteration:
     ival* sides           # [n] the box, by unknowns
     ival* trial           # [n] a slice of it
     ival* before          # [n]
+    int* shaved           # [n] by the steps of elimination
 
 
 cdef double dominance(const Matrix* matrix, int row, bint upward, int* diagonal) noexcept nogil:
@@ -131,21 +132,36 @@ cdef void shave_end(Problem problem, Iteration* iteration, int column, bint top,
             side[0] = bounds(lower(side[0]), cut) if top else bounds(cut, upper(side[0]))
 
 
-cdef bint shave(Problem problem, Iteration* iteration, Context* context) noexcept nogil:
-    """The unknowns that are eliminated last lie in the middle, and say the most about the others."""
-    cdef int k, column, in_vain = 0
-    cdef ival before
-    for k in reversed(range(problem.equations)):
-        if in_vain == PATIENCE or not eliminate(&iteration.linear.jacobian, k, &iteration.held, context):
-            break
+cdef int widest_left(Problem problem, const Iteration* iteration) noexcept nogil:
+    """The step of elimination of the unknown, not yet shaved, that has kept the largest share of its domain."""
+    cdef double share, best_share = -1.0
+    cdef int k, column, best = -1
+    for k in range(problem.equations):
         column = iteration.pattern.column[k]
+        share = width(iteration.sides[column]) / smaller(width(problem.domain[problem.unknown[column]]), 1e100)
+        if not iteration.shaved[k] and (best < 0 or share > best_share):
+            best, best_share = k, share
+    return best
+
+
+cdef bint shave(Problem problem, Iteration* iteration, Context* context) noexcept nogil:
+    """The unknowns that are eliminated last lie in the middle, and say the most about the others. Once they gain no
+    more, the widest have their turn.
+    """
+    cdef int k, column, turn, in_vain = 0, n = problem.equations
+    cdef ival before
+    for turn in range(n):
+        k = n - 1 - turn if in_vain < PATIENCE else widest_left(problem, iteration)
+        if in_vain == 2 * PATIENCE or not eliminate(&iteration.linear.jacobian, k, &iteration.held, context):
+            break
+        iteration.shaved[k], column = True, iteration.pattern.column[k]
         before = iteration.sides[column]
         shave_end(problem, iteration, column, True, context)
         shave_end(problem, iteration, column, False, context)
         if gain(before, iteration.sides[column]) < THINNEST_SLICE:
             in_vain += 1
         elif iterate(problem, iteration, True, iteration.sides, context):
-            in_vain = 0
+            in_vain = 0 if in_vain < PATIENCE else PATIENCE
         else:
             return False
     return True
@@ -166,7 +182,7 @@ cdef bint contract(Problem problem, ival* box, Pool* pool, Context* context) noe
     if not find_pattern(matrix, row_of, &iteration.pattern, pool, context):
         return True
     iteration.free, iteration.held = take_factors(&iteration.pattern, pool), take_factors(&iteration.pattern, pool)
-    iteration.right = <ival*>take(pool, n, 4 * sizeof(ival))
+    iteration.right, iteration.shaved = <ival*>take(pool, n, 4 * sizeof(ival)), take_ints(pool, n)
     if pool.failed or not eliminate(matrix, -1, &iteration.free, context):
         return True
     iteration.sides, iteration.trial = iteration.right + n, iteration.right + 2 * n
