@@ -1,15 +1,19 @@
 """The order in which `auto` works on a large sparse system."""
 
+from cpython.ref cimport PyObject
+
 from ogcore.contractors._context cimport Context
 from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor, ready
 from ogcore.contractors._sides cimport *
 
 from ogcore.contractors._acid import ACID
 from ogcore.contractors._hc4 import HC4
+from ogcore.contractors._mohc import Mohc
 from ogcore.contractors._newton import Newton
 from ogcore.contractors.sparse._monotone import MonotoneIteration
 
 cdef enum:
+    CHEAP_STEPS = 5
     MOST_ROUNDS = 50
     LONGEST_REST = 32  # calls
 
@@ -28,38 +32,36 @@ cdef class Staged(Contractor):
     One split does little among so many unknowns, so everything is repeated for as long as it pays.
     """
 
-    cdef Contractor propagator, newton, monotone, shaver, general
-    cdef size_t record_at, before_at, propagator_at, newton_at, monotone_at, shaver_at, general_at
+    cdef list keep
+    cdef PyObject* cheap[<int>CHEAP_STEPS]
+    cdef size_t cheap_at[<int>CHEAP_STEPS]
+    cdef Contractor general
+    cdef size_t record_at, before_at, general_at
 
     def __init__(self, system, general):
+        cdef int i
         self.prepare(system, {"general": general})
-        self.general = ready(general)
-        self.propagator = HC4(self.problem, ratio=0.1)
-        self.newton = Newton(self.problem, hansen=False)
-        self.monotone = MonotoneIteration(self.problem)
-        self.shaver = ACID(self.propagator, slices=6)
+        problem, self.general = self.problem, ready(general)
+        hc4 = HC4(problem, ratio=0.1)
+        self.keep = [
+            hc4, Newton(problem, hansen=False), MonotoneIteration(problem), Mohc(problem, ratio=0.1),
+            ACID(hc4, slices=6),
+        ]
+        for i in range(CHEAP_STEPS):
+            self.cheap[i], self.cheap_at[i] = <PyObject*>self.keep[i], self.reserve(ready(self.keep[i]).scratch_size, 1)
         self.record_at = self.reserve(1, sizeof(Record))
         self.before_at = self.reserve(self.problem.variables, sizeof(ival))
-        self.propagator_at = self.reserve(self.propagator.scratch_size, 1)
-        self.newton_at = self.reserve(self.newton.scratch_size, 1)
-        self.monotone_at = self.reserve(self.monotone.scratch_size, 1)
-        self.shaver_at = self.reserve(self.shaver.scratch_size, 1)
         self.general_at = self.reserve(self.general.scratch_size, 1)
 
     cdef bint run_cheap_steps(self, ival* box, const ival* before, char* scratch, Context* context) noexcept nogil:
-        """Each only if those before it have gained too little."""
-        cdef int n = self.problem.variables
-        if not self.propagator.run(box, ANY_VARIABLE, scratch + self.propagator_at, context):
-            return False
-        if not self.newton.run(box, ANY_VARIABLE, scratch + self.newton_at, context):
-            return False
-        if mean_gain(before, box, n) < ENOUGH and not self.monotone.run(
-            box, ANY_VARIABLE, scratch + self.monotone_at, context
-        ):
-            return False
-        return mean_gain(before, box, n) >= ENOUGH or self.shaver.run(
-            box, ANY_VARIABLE, scratch + self.shaver_at, context
-        )
+        """After propagation and Newton, each only if those before it have gained too little."""
+        cdef int i
+        for i in range(CHEAP_STEPS):
+            if not (<Contractor>self.cheap[i]).run(box, ANY_VARIABLE, scratch + self.cheap_at[i], context):
+                return False
+            if i > 0 and mean_gain(before, box, self.problem.variables) >= ENOUGH:
+                break
+        return True
 
     cdef bint run(self, ival* box, int changed, char* scratch, Context* context) noexcept nogil:
         cdef Record* record = <Record*>(scratch + self.record_at)
