@@ -18,7 +18,9 @@ PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
 MODULES = [
     module.name
     for module in pkgutil.walk_packages(ogcore.__path__, "ogcore.")
-    if not re.search(r"interop\.|plots\.|sympy|native\.|_avx|__main__", module.name)  # importing these needs an extra, or a processor
+    if not re.search(
+        r"interop\.|plots\.|sympy|native\.|_avx|__main__", module.name
+    )  # importing these needs an extra, or a processor
 ]
 
 
@@ -66,5 +68,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_docstrings():
-    outcomes = [doctest.testmod(importlib.import_module(name), extraglobs=vars(ogcore)) for name in MODULES]
+    """Public classes and functions name the package as their module, so they are found there."""
+    modules = [ogcore, *map(importlib.import_module, MODULES)]
+    outcomes = [doctest.testmod(module, extraglobs=vars(ogcore)) for module in modules]
     assert sum(outcome.attempted for outcome in outcomes) > 15 and not any(outcome.failed for outcome in outcomes)

@@ -116,7 +116,7 @@ def test_newer_and_foreign_data_is_refused():
         {"nodes": [["neg", 0]]},
         {"nodes": [["variable", "x"], ["neg", -1]]},
         {"nodes": [["variable", "x"], ["add", 0]]},
-        {"nodes": [["variable", "x"], ["gamma", 0]]},
+        {"nodes": [["variable", "x"], ["zeta", 0]]},
         {"nodes": [["variable", "x"], ["integer_power", 0, 2.5]]},
         {"nodes": [["variable", "z"]]},
         {"nodes": [["variable", 3]]},

@@ -20,6 +20,8 @@ def sharpened(expr: Expr, sides: Mapping[str, Interval] | None = None, tails: bo
 
     It is `expr` itself if there is nothing to gain. Otherwise it may be defined in more places, and may hold interval
     constants and branches: it bounds values and refutes boxes, but proves neither that f exists nor that it has a zero.
+    A constant that is a remainder stands for another number at each point. Slopes of the form still serve, since what
+    follows from them holds for each fixed value of that constant.
     A variable without a side is the whole line. With `tails`, unbounded variables get a form for far out.
     """
     nodes = postorder(expr)

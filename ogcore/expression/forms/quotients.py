@@ -15,7 +15,7 @@ from fractions import Fraction
 
 from ogcore.expression._expr import Expr, as_expr, build, postorder, rational
 from ogcore.expression._walk import variable_names
-from ogcore.expression.forms.pool import Factors, Pool, above, factors_of, power, product, times
+from ogcore.expression.forms.pool import Factors, Pool, above, factors_of, multiply, power, product, times
 from ogcore.expression.forms.taylor import Coefficient, NotSmooth, Series, is_zero
 from ogcore.values._interval_type import Interval
 
@@ -28,7 +28,10 @@ NEGLIGIBLE = 2.0**-50
 def bridged_quotient(pool: Pool, node: Expr, new: dict[Expr, Expr]) -> Expr | None:
     if node.op not in ("mul", "div"):
         return None
-    whole = {node.args[0]: Fraction(1), node.args[1]: Fraction(-1)} if node.op == "div" else {}
+    whole: Factors = {}
+    if node.op == "div":
+        multiply(whole, node.args[0], Fraction(1))
+        multiply(whole, node.args[1], Fraction(-1))
     for factors in (factors_of(node), whole):
         for denominator, exponent in factors.items():
             if exponent > 0 or pool.size(denominator) > LARGEST or 0 not in pool.enclose(denominator):

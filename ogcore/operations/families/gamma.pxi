@@ -52,7 +52,10 @@ cdef ival large_gamma(real a, ival* power) noexcept nogil:
 
 
 cdef ival gamma_at(real a, bint logarithmic) noexcept nogil:
-    """For any a. At a pole and at an infinity, it gives the largest double and all above."""
+    """For any a. At a pole and at an infinity, it gives the largest double and all above.
+
+    At -inf that is no limit: there `negative_minima` supplies the lower bound.
+    """
     # Below -1/2, |gamma(a)| = reflected / gamma(-a), with reflected = pi / |a * sin(pi * a)|.
     cdef mask unbounded = (le(a, splat(0.0)) & eq(a, real_floor(a))) | no(lt(a, splat(INFINITY)))
     a = select(unbounded, splat(1.0), a)

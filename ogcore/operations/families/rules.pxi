@@ -2,7 +2,8 @@
 #
 #     value        an enclosure of op over the points of x and y at which it is defined
 #     continuity   whether op is proved defined and continuous on all of x and y
-#     slope        every slope of op by an operand, between two of its points; it may be empty where there is none
+#     slope        every slope of op by an operand, between two of its points, where op is continuous; it may be
+#                  empty where there is none
 #     projection   a set that holds every point of an operand that can give a result in z
 #     curvature    an interval with the sign of the second derivative by x, where op is continuous; for two operands,
 #                  the whole line unless y is a point
