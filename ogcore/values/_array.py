@@ -54,6 +54,7 @@ class IntervalArray:
     `lo` and `hi` are broadcast together and rounded outward. With one argument, each number, text or Interval in it
     is one interval. Every operation gives the bits that it gives on each Interval.
 
+    >>> import numpy as np
     >>> X = IntervalArray([0, 1], [1, 4])
     >>> print(np.sqrt(X) + 1, X @ [2, -1])
     [[1, 2] [2, 3]] [-4, 1]
