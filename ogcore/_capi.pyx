@@ -16,6 +16,7 @@ from ogcore.enclosure._centred cimport Cursor, next_variable
 from ogcore.enclosure._grouping cimport CONTINUOUS, NOWHERE_DEFINED, Behaviour, describe, differentiate
 from ogcore.enclosure._method_codes cimport HORNER, NATURAL
 from ogcore.enclosure._methods cimport scratch_size
+from ogcore.enclosure._single cimport enclose_by
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.model._function cimport Function
 from ogcore.tape._sweeps cimport variable_slope
@@ -151,7 +152,7 @@ cdef int enclose_box(
     begin(&visit)
     if not read_used_sides(code, box, sides):
         return finish(&visit, OGCORE_BAD_INTERVAL)
-    cdef ival enclosure = (<Function><PyObject*>f).enclosure(code, method, sides)
+    cdef ival enclosure = enclose_by((<Function><PyObject*>f).routines, code, method, sides)
     store(result, enclosure)
     return finish(&visit, OGCORE_EMPTY if is_empty(enclosure) else OGCORE_OK)
 

@@ -3,7 +3,7 @@
 
 cpdef enum Method:
     NATURAL = 0
-    HORNER = 11  # the natural extension of another tape: Function.tape_for gives it
+    HORNER = 11  # the natural extension of the Horner form's tape
     TAYLOR = 3
     HANSEN = 4
     MONOTONIC = 1

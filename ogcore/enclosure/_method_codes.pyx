@@ -1,6 +1,11 @@
 """The names of the enclosure methods, made from the members in _method_codes.pxd."""
 
-METHOD_CODES = {name.lower().replace("_", "+"): int(code) for name, code in globals()["Method"].__members__.items()}
+from sys import intern
+
+# Interned, a name is found by its address, which a single call can feel.
+METHOD_CODES = {
+    intern(name.lower().replace("_", "+")): int(code) for name, code in globals()["Method"].__members__.items()
+}
 METHODS = tuple(METHOD_CODES)
 
 

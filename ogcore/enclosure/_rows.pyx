@@ -48,7 +48,7 @@ cdef inline void group_outputs(const Task* task, const ival* box, ival* results,
             results[output] = sharpened(code, box, &work, results[output], task.method == OG)
 
 
-cdef bint enclose_outputs(
+cdef inline bint enclose_outputs(
     const Task* task, Routine routine, const ival* box, ival* results, ival* scratch
 ) noexcept nogil:
     """Returns whether the native `routine`, which may be NULL, did the work."""
@@ -89,7 +89,11 @@ cdef inline void write_block(const ival* results, int outputs, double* rows) noe
     cdef int i, row
     for i in range(outputs):
         result = results[i]  # as in store(): no -0, and one NaN
-        store_rows(ends, choose(is_empty(result), empty(), pair(lower(result) + 0.0, upper(result) + 0.0)))
+        result = choose(is_empty(result), empty(), pair(lower(result) + 0.0, upper(result) + 0.0))
+        if LANES == 1 or outputs == 1:
+            store_rows(rows + 2 * i, result)
+            continue
+        store_rows(ends, result)
         for row in range(LANES):
             memcpy(rows + 2 * (<size_t>row * outputs + i), ends + 2 * row, 16)
 

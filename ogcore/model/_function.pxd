@@ -1,8 +1,8 @@
 cimport cython
 
 from ogcore.enclosure._method_codes cimport OG
-from ogcore.machine._lanes cimport ival
-from ogcore.tape._tape cimport Code, Tape
+from ogcore.enclosure._plan cimport Routine
+from ogcore.tape._tape cimport Tape
 
 
 cdef class Function:
@@ -14,14 +14,8 @@ cdef class Function:
     cdef object expr_of
     cdef Py_ssize_t index
     cdef dict native  # after `compile`: the Plan of each compiled method
-    cdef void* routines[OG + 1]  # and its Routine for one box, or NULL, by the number of the method
+    cdef Routine routines[OG + 1]  # and its Routine for one box, or NULL, by the number of the method
     cdef object __weakref__
 
     @cython.final
     cdef Tape compiled(self)
-
-    @cython.final
-    cdef Tape tape_for(self, int method)
-
-    @cython.final
-    cdef ival enclosure(self, const Code* code, int method, ival* box) noexcept nogil

@@ -5,8 +5,9 @@ from cpython.mem cimport PyMem_Free, PyMem_Malloc
 
 from ogcore._og cimport place_grouped
 from ogcore.enclosure._method_codes cimport HORNER, NATURAL, OG
-from ogcore.enclosure._methods cimport enclose, scratch_size
-from ogcore.enclosure._plan cimport Plan, Routine
+from ogcore.enclosure._methods cimport scratch_size
+from ogcore.enclosure._plan cimport Plan
+from ogcore.enclosure._single cimport enclose_by
 from ogcore.machine._lanes cimport aligned, ival, neg_lower, pair, pin, upper
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.tape._sweeps cimport forward, natural
@@ -60,6 +61,20 @@ cdef ival weighted_bound(const Code* code, const ival* box, Work* work, bint hig
     return forward(code, work.values, 0)
 
 
+cdef Tape horner_tape_of(Function f):
+    if f.horner_tape is None:
+        f.compiled()
+        tape = Tape(horner_form(f.expr, f.variables), places_of(f.variables))
+        if f.horner_tape is None:  # another thread may have made one meanwhile, and be using it
+            f.horner_tape = tape
+    return f.horner_tape
+
+
+cdef inline Tape tape_for(Function f, int method):
+    """The tape to hand to `enclose` with this method. It lives as long as the Function."""
+    return horner_tape_of(f) if method == HORNER else f.compiled()
+
+
 cdef class Function:
     """A real function of named variables, from text, an Expr, a Python callable or a SymPy expression.
 
@@ -92,27 +107,6 @@ cdef class Function:
             raise TypeError("this Function was never initialised")
         return self.tape
 
-    @cython.final
-    cdef Tape tape_for(self, int method):
-        """The tape to hand to `enclose` with this method. It lives as long as the Function."""
-        cdef Tape tape = self.compiled()
-        if method != HORNER:
-            return tape
-        if self.horner_tape is None:
-            tape = Tape(horner_form(self.expr, self.variables), places_of(self.variables))
-            if self.horner_tape is None:  # another thread may have made one meanwhile, and be using it
-                self.horner_tape = tape
-        return self.horner_tape
-
-    @cython.final
-    cdef ival enclosure(self, const Code* code, int method, ival* box) noexcept nogil:
-        """The scratch follows the box. The rounding mode must be upward."""
-        cdef ival result
-        if method <= OG and self.routines[method] != NULL:
-            if (<Routine>self.routines[method])(box, &result, box + code.variables):
-                return result
-        return enclose(code, method, box, box + code.variables)
-
     def __call__(self, /, *values, method="og", **named):
         """f on Intervals, numbers or arrays of them, in the order of `variables` or by name; on Exprs it composes."""
         return call(self, values, named, method)
@@ -120,7 +114,7 @@ cdef class Function:
     def enclose(self, box, method="og"):
         """An Interval that contains f(x) for every x in the box at which f is defined. METHODS lists the methods."""
         cdef int chosen = code_of(method)
-        cdef const Code* code = &(self.tape_for(chosen)).code
+        cdef const Code* code = &(tape_for(self, chosen)).code
         cdef size_t size = code.variables * sizeof(ival) + scratch_size(code, chosen)
         cdef ival stack[STACK_SLOTS]
         cdef ival result
@@ -128,7 +122,7 @@ cdef class Function:
         if size <= sizeof(stack):
             read_box(box, self.variables, stack)
             enter_quick(&saved)
-            result = pin(self.enclosure(code, chosen, stack))
+            result = pin(enclose_by(self.routines, code, chosen, stack))
             leave_quick(&saved)
             return wrap(result)
 
@@ -139,7 +133,7 @@ cdef class Function:
             read_box(box, self.variables, aligned(memory))
             with nogil:
                 enter_quick(&saved)
-                result = pin(self.enclosure(code, chosen, aligned(memory)))
+                result = pin(enclose_by(self.routines, code, chosen, aligned(memory)))
                 leave_quick(&saved)
         finally:
             PyMem_Free(memory)
@@ -151,7 +145,7 @@ cdef class Function:
         It runs on `workers` threads (-1 for every CPU) without the GIL, and writes into `out` if that is given.
         """
         cdef int chosen = code_of(method)
-        cdef Tape tape = self.tape_for(chosen)
+        cdef Tape tape = tape_for(self, chosen)
         if self.native is None or (plan := self.native.get(method)) is None:
             chosen = NATURAL if chosen == HORNER else chosen
             if chosen == NATURAL and length_hint(boxes) >= WORTH_A_TAPE:
@@ -175,7 +169,7 @@ cdef class Function:
                 if plan.lanes:
                     function.native[name] = plan
         for plan in function.native.values():
-            function.routines[plan.task.method] = <void*>plan.single
+            function.routines[plan.task.method] = plan.single
         return function
 
     @property
