@@ -11,6 +11,7 @@ from support.formulas import random_boxes, random_formula
 from support.modes import MODES, bits, host_mode
 
 COMPILED = ("natural", "monotonic", "og")
+SIGNED = [og.Interval(*ends) for ends in [(0, 1), (-2, 0), (0, 5e-324), (0.1, 0.3), (-3, -3), (1, 1), (0, 0)]]
 LARGEST_END = 2.0**64  # native code leaves a box with a larger end to the interpreter
 
 
@@ -21,6 +22,9 @@ def check_seed(seed: int, count: int) -> Counter:
     """
     rng = random.Random(seed)
     formula = random_formula(rng)
+    if seed % 5 == 0:  # factors and divisors whose signs the recorder knows
+        first, second = (rng.choice(SIGNED) * rng.choice(formula.exprs) ** rng.choice([1, 2]) for _ in range(2))
+        formula.exprs.append(rng.choice([first / second, first * second]) - formula.exprs[-1])
     if seed % 3:
         interpreted = formula.function()
     else:

@@ -104,7 +104,8 @@ def _check(native: Plan, interpreted: Plan) -> None:
 def _trial_boxes(variables: int) -> Bounds:
     """Eight of each kind, so that a block that is left to the interpreter takes no other kind with it.
 
-    Their mantissas are full, so that a wrong rounding shows. Most functions are defined on the first or second kind.
+    Most mantissas are full, so that a wrong rounding shows. Most functions are defined on the first or second kind.
+    The last has zeros of both signs.
     """
     rng = random.Random(0)
     kinds = [(0.1, 0.8, 0.1), (1, 3, 1), (-2, 1, 0.01), (-2, 1, 2), (-1e-310, 1e-310, 1e-310)]
@@ -113,4 +114,5 @@ def _trial_boxes(variables: int) -> Bounds:
         for least, most, width in kinds
         for _ in range(8 * variables)
     ]
-    return np.array(sides).reshape(8 * len(kinds), variables, 2)
+    sides += rng.choices([(0.0, 1.0), (-0.0, 1.0), (-1.0, 0.0), (-1.0, -0.0), (0.0, 0.0)], k=8 * variables)
+    return np.array(sides).reshape(8 * len(kinds) + 8, variables, 2)

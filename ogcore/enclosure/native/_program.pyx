@@ -1,9 +1,10 @@
 """A straight-line program on doubles, simplified as it is recorded. The rounding mode must be upward.
 
-A simplification never changes a value, except for the sign of a zero, on which no kernel depends. Each is an identity
-of IEEE arithmetic in any rounding mode, or follows from the bounds that every step carries. Those are computed by the
-very operation that the step performs, in its rounding mode; a rounded sum, product or quotient is monotonic in each
-operand, so its extremes lie at the corners. Nothing is reassociated, and no sign moves across a rounding.
+A simplification never changes a value, except for the sign of a zero. That matters to a kernel only in a divisor, from
+which `div` clears it by ABS: so ABS stays on whatever may be zero, and a constant zero is +0. Each simplification is
+an identity of IEEE arithmetic in any rounding mode, or follows from the bounds that every step carries. Those are
+computed by the very operation that the step performs, in its rounding mode; a rounded sum, product or quotient is
+monotonic in each operand, so its extremes lie at the corners. Nothing is reassociated, and no sign crosses a rounding.
 """
 
 cimport cython
@@ -130,7 +131,7 @@ cdef class Program:
         elif kind in (NEG, NOT):
             return x.a if x.kind == kind else -1
         elif kind == ABS:
-            return a if x.lo >= 0 else -1
+            return a if x.lo > 0 else -1
         elif kind == SELECT:
             return b if x.lo == 1 or b == step.c else step.c if x.hi == 0 else -1
         elif kind in (MAX, OR):

@@ -79,6 +79,15 @@ def test_what_is_folded_in(formula):
     assert assert_same_bits(f, f.compile(("natural", "og")), BOXES) > 0.05
 
 
+@pytest.mark.parametrize(
+    "formula",
+    ["1/([0, 1]*x)", "1/([-1, 0]*x)", "1/(x*[0, 1] + [0, 1])", "y/([0, 1]*x - [0, 1]*y)", "1/(1e-400*x)", "x/(-y^2)"],
+)
+def test_a_divisor_that_is_known_to_reach_zero(formula):
+    f, sides = og.Function(formula, "x y"), [(0.0, 1.0), (-0.0, 1.0), (-1.0, 0.0), (-1.0, -0.0), (0.0, 0.0), (1.0, 2.0)]
+    assert assert_same_bits(f, f.compile("natural"), np.array([[x, y] for x in sides for y in sides])) == 1
+
+
 def test_plain_boxes_never_need_the_interpreter(compiled):
     assert assert_same_bits(F, compiled, PLAIN_BOXES) == 1
 
