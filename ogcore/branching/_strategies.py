@@ -6,22 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ogcore.contractors._auto import WhilePaying, WhileUnbounded
+from ogcore.contractors._auto import Deferred, WhilePaying, WhileUnbounded
 from ogcore.contractors._composition import Sequence
 from ogcore.contractors._contractor import Contractor
-from ogcore.contractors._deferred import Deferred
 from ogcore.contractors._hc4 import HC4
-from ogcore.contractors._knobs import K
 from ogcore.contractors._lifted import Lifted
 from ogcore.contractors._lifted_hc4 import LiftedHC4
-from ogcore.contractors._lifted_shaving import LiftedShaving
-from ogcore.contractors._lifting import lift
+from ogcore.contractors._lifted_strategy import LiftedStrategy
+from ogcore.contractors._lifting import lift_and_share
 from ogcore.contractors._linear_part import add_consequences
 from ogcore.contractors._mohc import Mohc
 from ogcore.contractors._network import Network
 from ogcore.contractors._newton import Newton
 from ogcore.contractors._problem import Problem
-from ogcore.contractors._relaxation import Relaxation
 from ogcore.contractors._three_bcid import ThreeBCID
 from ogcore.contractors.sparse._staged import Staged
 from ogcore.model._system import System
@@ -39,14 +36,12 @@ def _as_in_the_report(problem: Problem, propagator: Contractor) -> Plan:
 
 
 def _lifted_steps(problem: Problem, tick: Callable[[], None]) -> Contractor:
-    algebra = lift(problem.system, tick, int(K("terms", 4)), int(K("factors", 2)))
-    lifted = Lifted(algebra)
-    shaving = LiftedShaving(problem, Network(lifted), Relaxation(problem, algebra, lifted))
-    return shaving if lifted.faithful else Sequence(problem, [HC4(problem, ratio=0.1), shaving])
+    strategy = LiftedStrategy(problem, tick)
+    return strategy if strategy.faithful else Sequence(problem, [HC4(problem, ratio=0.1), strategy])
 
 
 def _by_elimination(problem: Problem, tick: Callable[[], None]) -> Contractor:
-    algebra = lift(problem.system, tick)
+    algebra = lift_and_share(problem.system, tick)
     add_consequences(algebra, problem.system.box)
     return LiftedHC4(problem, Network(Lifted(algebra)), ratio=0.1)
 

@@ -48,7 +48,7 @@ cdef class Algebra:
         return 0
 
     cdef int number(self, tuple key, ival value) except -1:
-        """The number that `key` names, or a new one for None. Those of even index are not negative, if that is known."""
+        """The number that `key` names, or a new one for None. Of a pair with signs, the odd one is negative."""
         cdef bint negative = is_nonpositive(value) and not is_nonnegative(value)
         cdef int index = 2 * len(self.recipes)
         cdef ival* grown

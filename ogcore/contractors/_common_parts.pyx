@@ -9,6 +9,7 @@ cimport cython
 
 from ogcore._interval cimport *
 from ogcore.contractors._algebra cimport PRODUCT, UNIT, Algebra, Atom
+from ogcore.contractors._lifted cimport needed_atoms
 from ogcore.operations._opcodes cimport OP_SUM
 
 from ogcore.machine._rounding import default_mode
@@ -53,12 +54,12 @@ cdef class Sharer:
     cdef list candidates
     cdef long long budget
 
-    def __cinit__(self, Algebra algebra, int op):
+    def __cinit__(self, Algebra algebra, int op, list needed):
         cdef Atom atom
         cdef int index
         self.algebra, self.op, self.one, self.holders, self.budget = algebra, op, algebra.variables, {}, 10_000
         sizes = []
-        for index in range(self.one + 1, len(algebra.atoms)):
+        for index in needed:
             atom = algebra.atoms[index]
             if atom.op == op and len(atom.parts) - (self.one in atom.parts) > 1:
                 algebra.step()
@@ -129,11 +130,12 @@ cdef class Sharer:
         return 0
 
 
-def share_common_parts(Algebra algebra not None, int least_terms, int least_factors):
-    """An overlap is shared if it has at least so many terms, or factors."""
+def share_common_parts(Algebra algebra not None, int least_terms):
+    """An overlap is shared if it has at least so many terms, or two factors."""
     cdef Sharer sharer
     with default_mode():
-        for op, least in ((PRODUCT, least_factors), (OP_SUM, least_terms)):
-            sharer = Sharer(algebra, op)
+        needed = sorted(needed_atoms(algebra, algebra.rows))
+        for op, least in ((PRODUCT, 2), (OP_SUM, least_terms)):
+            sharer = Sharer(algebra, op, needed)
             sharer.share_wholes()
             sharer.share_overlaps(least)

@@ -2,7 +2,8 @@
 
 A tableau gives each basic quantity as a combination of the others. Every row of it is an identity, and stays one under
 a pivot, so any choice of pivots is sound. Coefficients are exact rationals as far as they can be, so that unbounded
-quantities cancel altogether; an Interval stands for a real number that it holds. The simplex method only chooses pivots.
+quantities cancel altogether; an Interval stands for a real number that it holds.
+The simplex method only chooses pivots.
 """
 
 from collections.abc import Callable, Iterable

@@ -9,6 +9,7 @@ from ogcore.tape._tape cimport Code
 cdef class Lifted:
     cdef Code code
     cdef list keep
+    cdef dict slots           # by atom
     cdef int terms
     cdef int* variable        # [leaves] the place of each leaf in the system's box
     cdef int* first_operand   # [slots + 1] where the operands of each slot start in `operand`

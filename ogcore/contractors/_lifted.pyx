@@ -142,7 +142,7 @@ cdef class Lifted:
             for i in range(self.rows):
                 root, lo, hi, self.row_constraint[i] = rows[i]
                 self.row_slot[i], self.row_target[i] = writer.slot[root], constant(lo, hi)
-        code.outer, self.terms = code.length, writer.terms
+        code.outer, self.terms, self.slots = code.length, writer.terms, writer.slot
         list_operands(self)
 
     def sharing_constraints(self):

@@ -32,6 +32,15 @@ cdef class LiftedHC4(Contractor):
     cdef int prepare_network(self, system, Network network, double ratio, bint lasting) except -1
     cdef bint enter(self, State* state, const ival* box, char* scratch, Context* context) noexcept nogil
     cdef bint narrow_to(self, State* state, const ival* box, bint anew, Context* context) noexcept nogil
-    cdef void propagate(self, State* state, long long most, Context* context) noexcept nogil
-    cdef void set_base(self, State* state, int slot, ival x) noexcept nogil
     cdef bint finish(self, State* state, ival* box, bint possible, Context* context) noexcept nogil
+
+
+cdef void propagate(Network network, Slices* s, long long most, Context* context) noexcept nogil
+
+
+cdef inline void set_base(State* state, int slot, ival x) noexcept nogil:
+    if state.logged[slot] != state.call:
+        state.logged[slot] = state.call
+        state.log[state.changes].before, state.log[state.changes].slot = state.base[slot], slot
+        state.changes += 1
+    state.base[slot] = x

@@ -10,7 +10,7 @@ from ogcore.contractors._network cimport read_slice
 from ogcore.contractors._sides cimport *
 
 cdef long long NO_LIMIT = 1LL << 60
-cdef double FLOOR = 1e-9
+cdef double FLOOR = 1e-9  # else a side could shrink toward 0 for long
 
 
 cdef void undo_call(State* state, const ival* box, int variables, int* outside) noexcept nogil:
@@ -22,9 +22,18 @@ cdef void undo_call(State* state, const ival* box, int variables, int* outside) 
         if change.slot < 0:
             return
         if change.slot < variables:
-            outside[0] -= is_subset(box[change.slot], change.before) - is_subset(box[change.slot], state.base[change.slot])
+            outside[0] += is_subset(box[change.slot], state.base[change.slot])
+            outside[0] -= is_subset(box[change.slot], change.before)
         state.base[change.slot] = change.before
         touch(&state.slices, change.slot)
+
+
+cdef void propagate(Network network, Slices* s, long long most, Context* context) noexcept nogil:
+    while s.head != s.tail and s.alive and most > 0 and not out_of_time(context):
+        s.work = 0
+        network.kernel.propagate(s, min(most, 100_000))
+        context.work += s.work
+        most -= s.work
 
 
 cdef class LiftedHC4(Contractor):
@@ -42,21 +51,6 @@ cdef class LiftedHC4(Contractor):
         self.logged_at = self.reserve(2 * network.blocks.slots, sizeof(int))
         self.log_at = self.reserve(self.log_size, sizeof(Change))
         return 0
-
-    cdef void set_base(self, State* state, int slot, ival x) noexcept nogil:
-        if state.logged[slot] != state.call:
-            state.logged[slot] = state.call
-            state.log[state.changes].before, state.log[state.changes].slot = state.base[slot], slot
-            state.changes += 1
-        state.base[slot] = x
-
-    cdef void propagate(self, State* state, long long most, Context* context) noexcept nogil:
-        cdef Slices* s = &state.slices
-        while s.head != s.tail and s.alive and most > 0 and not out_of_time(context):
-            s.work = 0
-            self.network.kernel.propagate(s, min(most, 100_000))
-            context.work += s.work
-            most -= s.work
 
     cdef bint enter(self, State* state, const ival* box, char* scratch, Context* context) noexcept nogil:
         """Make the base that of the box, and propagate. False if there is no solution."""
@@ -92,26 +86,26 @@ cdef class LiftedHC4(Contractor):
     cdef bint narrow_to(self, State* state, const ival* box, bint anew, Context* context) noexcept nogil:
         """Meet the base with the box, and propagate. False if there is no solution."""
         cdef Slices* s = &state.slices
-        cdef int slot, block, i, woken = 0
+        cdef int slot, block, i, _sweep, woken = 0
         for slot in range(self.problem.variables):
             if not is_subset(state.base[slot], box[slot]):
                 if is_empty(intersect(state.base[slot], box[slot])):
                     return False
-                self.set_base(state, slot, intersect(state.base[slot], box[slot]))
+                set_base(state, slot, intersect(state.base[slot], box[slot]))
                 touch(s, slot)
                 state.shrunk[woken], woken = slot, woken + 1
         s.remains, s.floor, s.alive = 1.0 - self.ratio, FLOOR, 1
         self.network.kernel.restore(s)
         for i in range(0 if anew else woken):
             wake(s, state.shrunk[i])
-        for i in range(0 if not anew else 1 if self.lasting else 3):
+        for _sweep in range(0 if not anew else 1 if self.lasting else 3):
             for block in range(s.blocks.count):
                 s.queue[block], s.queued[block] = block, True
             s.head, s.tail = 0, s.blocks.count
-            self.propagate(state, NO_LIMIT, context)
-        self.propagate(state, NO_LIMIT, context)
+            propagate(self.network, s, NO_LIMIT, context)
+        propagate(self.network, s, NO_LIMIT, context)
         for i in range(s.length if s.alive else 0):
-            self.set_base(state, s.trail[i], read_slice(s, s.trail[i], 0))
+            set_base(state, s.trail[i], read_slice(s, s.trail[i], 0))
         return s.alive
 
     cdef bint finish(self, State* state, ival* box, bint possible, Context* context) noexcept nogil:

@@ -273,8 +273,8 @@ cdef class Lifter:
         return 0
 
 
-def lift(system, tick=None, int least_terms=2, int least_factors=2):
-    """The Algebra of a System, in which all that its constraints have in common is shared. For `tick`, see there."""
+def lift(system, tick=None):
+    """The Algebra of a System. For `tick`, see there."""
     cdef Algebra algebra
     cdef Lifter lifter
     with default_mode():
@@ -285,10 +285,16 @@ def lift(system, tick=None, int least_terms=2, int least_factors=2):
                 lifter.add_row(constraint, index)
             except Unliftable:
                 algebra.faithful = False
-    share_common_parts(algebra, least_terms, least_factors)
+    return algebra
+
+
+def lift_and_share(system, tick=None):
+    """The same, with all that the constraints have in common shared."""
+    algebra = lift(system, tick)
+    share_common_parts(algebra, 2)
     return algebra
 
 
 def sharing_constraints(system):
     """The indices of the constraints that hold a compound sub-expression which also occurs elsewhere."""
-    return Lifted(lift(system)).sharing_constraints()
+    return Lifted(lift_and_share(system)).sharing_constraints()

@@ -3,8 +3,8 @@
 
 from libc.string cimport memset
 
-from ogcore.contractors._projections cimport divide_within, project_first, project_power, project_second
 from ogcore.operations._opcodes cimport *
+from ogcore.operations._operations cimport divide_within, project_first, project_power, project_second
 from ogcore.tape._sweeps cimport mark_required
 from ogcore.tape._tape cimport Instruction, Term, slot_of
 from ogcore.tape._terms cimport *

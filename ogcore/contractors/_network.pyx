@@ -5,17 +5,15 @@ from cpython.pycapsule cimport PyCapsule_GetPointer
 
 from ogcore._interval cimport *
 from ogcore.contractors._blocks cimport SLICES, Step
-from ogcore.contractors._projections cimport project_first, project_second
 from ogcore.machine._memory cimport allocate
 from ogcore.operations._opcodes cimport *
-from ogcore.operations._operations cimport evaluate
+from ogcore.operations._operations cimport evaluate, project_first, project_second
 from ogcore.tape._tape cimport Code, Instruction, slot_of
 
 from ogcore.contractors._kernels import kernel
-from ogcore.contractors._knobs import K
 from ogcore.machine._rounding import default_mode
 
-cdef double WORTH_PROJECTING = 1 - K("proj", 0.02)  # of the width of the image
+cdef double WORTH_PROJECTING = 0.98  # a result that keeps more of its image's width tells too little
 
 
 cdef struct Recent:
@@ -80,7 +78,6 @@ cdef class Builder:
     cdef list keep
     cdef Step* steps   # [slots] one for each
     cdef int* readers  # [slots]
-    cdef char* ends    # [slots] a block that reads it does not compute it
     cdef int* seen     # [slots] the last block that holds it, plus 1
     cdef int* stack
 
@@ -88,7 +85,6 @@ cdef class Builder:
         self.code, self.keep = &lifted.code, []
         self.steps = <Step*>allocate(self.keep, self.code.slots, sizeof(Step))
         self.readers = <int*>allocate(self.keep, self.code.slots, sizeof(int))
-        self.ends = <char*>allocate(self.keep, self.code.slots, 1)
         self.seen = <int*>allocate(self.keep, self.code.slots, sizeof(int))
         self.stack = <int*>allocate(self.keep, lifted.first_operand[self.code.slots] + self.code.slots, sizeof(int))
 
@@ -122,22 +118,14 @@ cdef class Builder:
             step.risky = step.op != OP_DIV
 
     cdef void choose_kept(self, Network network) noexcept:
-        """A shared product of kept slots is cheaper to repeat in each block than to queue."""
-        cdef Step* step
         cdef int slot, i
         for i in range(network.lifted.rows):
             self.readers[network.lifted.row_slot[i]] = 2
-            self.ends[network.lifted.row_slot[i]] = True
         for slot in reversed(range(self.code.slots)):
             for i in range(self.arity(&self.steps[slot]) if self.readers[slot] else 0):
                 self.readers[self.operand(&self.steps[slot], i)] += 1
         for slot in range(self.code.slots):
-            step = &self.steps[slot]
-            step.kept = self.readers[slot] > 1 or step.op == OP_CONSTANT
-            if step.kept and not (
-                INLINE and step.op in (OP_MUL, OP_SQUARE, OP_SMALL_POWER) and self.ends[step.x] and self.ends[step.y]
-            ):
-                self.ends[slot] = True
+            self.steps[slot].kept = self.readers[slot] > 1 or self.steps[slot].op == OP_CONSTANT
 
     cdef int write_blocks(self, Network network) except -1:
         cdef Blocks* blocks = &network.blocks
@@ -150,7 +138,7 @@ cdef class Builder:
         cdef int top, slot, i, height, terms, length = 0, count = 0, pairs = 0
         cdef Step* step
         for top in range(slots):
-            if not self.ends[top] or self.steps[top].op == OP_CONSTANT:
+            if not self.steps[top].kept or self.steps[top].op == OP_CONSTANT:
                 continue
             self.stack[0], height, terms, settles[count] = top, 1, 0, True
             while height:
@@ -171,7 +159,7 @@ cdef class Builder:
                     if self.steps[slot].kept and slot != self.code.leaves:
                         held[2 * pairs], held[2 * pairs + 1], pairs = slot, count, pairs + 1
                         first_user[slot + 2] += 1
-                    if slot == top or not self.ends[slot]:
+                    if slot == top or not self.steps[slot].kept:
                         self.stack[height] = ~slot
                         for i in range(self.arity(&self.steps[slot])):
                             self.stack[height + 1 + i] = self.operand(&self.steps[slot], i)
@@ -188,9 +176,6 @@ cdef class Builder:
         blocks.count, blocks.first_step, blocks.steps, blocks.settles = count, first_step, steps, settles
         blocks.first_user, blocks.users, blocks.ring = first_user, users, (1 << int(count).bit_length()) - 1
         return 0
-
-
-cdef bint INLINE = K("inline", 0)
 
 
 cdef inline char* take(char** memory, size_t size) noexcept nogil:

@@ -34,12 +34,12 @@ cdef class Program:
     cdef size_t size    # bytes of `memory` for contract
 
     cdef char* lay_out(self, Solving* p, char* memory) noexcept nogil
-    cdef bint sweep_both_ways(self, Solving* p, const ival* box, const ival* known, const char* kept) noexcept nogil
+    cdef bint sweep_both_ways(self, Solving* p, const ival* box, const ival* known, const int* twins) noexcept nogil
     cdef void fill_row(self, Solving* p, int row) noexcept nogil
     cdef bint apply_row(self, Solving* p, int tableau_row, int variable) noexcept nogil
     cdef void note_feasible_point(self, Solving* p) noexcept nogil
     cdef int make_basic(self, Solving* p, int variable, bint for_basis) noexcept nogil
     cdef bint tighten(self, Solving* p, Context* context) noexcept nogil
     cdef bint contract(
-        self, ival* box, const ival* known, const char* kept, char* memory, char* basis, Context* context
+        self, ival* box, const ival* known, const int* twins, char* memory, char* basis, Context* context
     ) noexcept nogil

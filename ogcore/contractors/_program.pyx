@@ -10,18 +10,15 @@ from libc.string cimport memset
 
 from ogcore.contractors._context cimport out_of_time
 from ogcore.contractors._narrowing cimport backward, begin_narrowing, lay_out_nodes, narrow, nodes_size
-from ogcore.contractors._projections cimport divide_within
 from ogcore.contractors._sides cimport *
 from ogcore.contractors._tableau cimport INFEASIBLE, OPTIMAL, Status
 from ogcore.machine._memory cimport allocate
+from ogcore.operations._operations cimport divide_within
 from ogcore.tape._sweeps cimport natural
 from ogcore.tape._tape cimport Code
 
-from ogcore.contractors._knobs import K
-
-cdef double WORTHWHILE = K("worth", 0.01)  # how far a bound must move, on a side scaled to [-1, 1]
+cdef double WORTHWHILE = 0.02  # how far a bound must move, on a side scaled to [-1, 1]
 cdef double SMALLEST_PIVOT = 1e-9
-cdef int WARM = int(K("warm", 1))
 
 
 @cython.final
@@ -67,7 +64,8 @@ cdef class Program:
         p.targets = p.sides + code.leaves
         p.bounds = p.targets + t.rows
         p.combined = p.bounds + t.columns
-        t.lo = <double*>(p.combined + t.columns)
+        p.forms.reaches = <double*>(p.combined + t.columns)
+        t.lo = p.forms.reaches + 2 * code.slots
         t.hi = t.lo + t.columns + t.rows
         t.values = t.hi + t.columns + t.rows
         p.scales = t.values + t.rows
@@ -76,7 +74,7 @@ cdef class Program:
         p.settled = <char*>(t.nonbasic + t.columns)
         return p.settled + 2 * t.columns
 
-    cdef bint sweep_both_ways(self, Solving* p, const ival* box, const ival* known, const char* kept) noexcept nogil:
+    cdef bint sweep_both_ways(self, Solving* p, const ival* box, const ival* known, const int* twins) noexcept nogil:
         """HC4-Revise on all the rows together, so that a shared atom gains from each."""
         cdef const Code* code = &self.lifted.code
         cdef int i
@@ -88,7 +86,7 @@ cdef class Program:
             if not narrow(&p.nodes, self.lifted.row_slot[i], self.lifted.row_target[i]):
                 return False
         for i in range(code.leaves + 1, code.slots if known != NULL else 0):
-            if kept[i] and not narrow(&p.nodes, i, known[i]):
+            if twins[i] and not narrow(&p.nodes, i, known[twins[i]]):
                 return False
         return backward(code, &p.nodes)
 
@@ -197,7 +195,7 @@ cdef class Program:
             t.nonbasic[i], t.lo[i], t.hi[i], p.bounds[i] = i, -1.0, 1.0, constant(-1.0, 1.0)
         for i in range(t.rows):
             self.fill_row(p, i)
-        for i in range(t.columns if WARM else 0):  # in a search, the last basis is the parent's or a near relative's
+        for i in range(t.columns):  # in a search, the last basis is the parent's or a near relative's
             if p.basis[i]:
                 self.make_basic(p, i, True)
         memset(p.settled, 0, 2 * n)
@@ -225,16 +223,17 @@ cdef class Program:
         return possible
 
     cdef bint contract(
-        self, ival* box, const ival* known, const char* kept, char* memory, char* basis, Context* context
+        self, ival* box, const ival* known, const int* twins, char* memory, char* basis, Context* context
     ) noexcept nogil:
-        """If `known` is not NULL, it has an enclosure of each slot that `kept` marks, at the solutions in the box."""
+        """If `known` is not NULL, known[twins[i]] encloses slot i at the solutions in the box, unless twins[i] is 0."""
         cdef Solving p
+        cdef ival side
         cdef int i, leaf
         self.lay_out(&p, memory)
         p.basis = basis
         memset(p.forms.dense, 0, self.affine.symbols * sizeof(ival))
         context.work += 4 * self.lifted.code.slots + self.affine.entries
-        if not (self.sweep_both_ways(&p, box, known, kept) and self.affine.sweep(&p.forms)):
+        if not (self.sweep_both_ways(&p, box, known, twins) and self.affine.sweep(&p.forms)):
             return False
         for i in range(self.lifted.code.leaves):
             box[self.lifted.variable[i]] = p.forms.ranges[i]
@@ -242,8 +241,7 @@ cdef class Program:
             return False
         for i in range(self.unknowns):
             leaf = self.leaf[i]
-            if not shrink(
-                &box[self.lifted.variable[leaf]], add(p.forms.offsets[leaf], mul(p.forms.coefficients[leaf], p.bounds[i]))
-            ):
+            side = add(p.forms.offsets[leaf], mul(p.forms.coefficients[leaf], p.bounds[i]))
+            if not shrink(&box[self.lifted.variable[leaf]], side):
                 return False
         return True

@@ -8,7 +8,7 @@ from ogcore.tape._tape cimport Code
 
 from ogcore.contractors._lifted import Lifted
 from ogcore.contractors._lifted_hc4 import LiftedHC4
-from ogcore.contractors._lifting import lift
+from ogcore.contractors._lifting import lift_and_share
 from ogcore.contractors._network import Network
 
 cdef double SHAVING_RATIO = 0.1
@@ -45,7 +45,7 @@ cdef class Propagator(Contractor):
         self.queued_at = self.reserve(self.problem.count, 1)
         self.met_at = self.reserve(self.problem.count + 1, sizeof(long long))
         self.before_at = self.reserve(self.problem.variables, sizeof(ival))
-        if system is not self.problem and (lifted := Lifted(lift(system))).shares:
+        if system is not self.problem and (lifted := Lifted(lift_and_share(system))).shares:
             self.sharing = LiftedHC4(self.problem, Network(lifted), self.ratio, lasting=False)
             self.sharing_at = self.reserve(self.sharing.scratch_size, 1)
             self.whole_at = self.reserve(self.problem.variables, sizeof(ival))

@@ -13,4 +13,6 @@ cdef class Relaxation(Contractor):
     cdef bint whole  # there is one program, on the tape of the whole system
     cdef size_t memory_at, marks_at
 
-    cdef bint relax(self, ival* box, const ival* known, const char* kept, char* scratch, Context* context) noexcept nogil
+    cdef bint relax(
+        self, ival* box, const ival* known, const int* twins, char* scratch, Context* context
+    ) noexcept nogil

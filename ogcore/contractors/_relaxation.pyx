@@ -1,4 +1,7 @@
-"""Contraction by a linear relaxation. A large system is relaxed patch by patch, so the cost is linear in its size."""
+"""Contraction by a linear relaxation. A large system is relaxed patch by patch, so the cost is linear in its size.
+
+It is made anew many times a node, so it has one row a constraint and no cuts: tightness is traded for speed.
+"""
 
 from ogcore.contractors._algebra cimport Algebra
 from ogcore.contractors._context cimport out_of_time
@@ -10,7 +13,7 @@ from ogcore.machine._memory cimport allocate
 from ogcore.tape._tape cimport Code
 
 from ogcore.contractors._kernels import kernel
-from ogcore.contractors._lifting import lift
+from ogcore.contractors._lifting import lift_and_share
 
 cdef enum:
     MOST_CELLS = 50_000  # beyond it, a dense tableau costs more than it saves
@@ -57,7 +60,7 @@ cdef class Relaxation(Contractor):
 
     def __init__(self, system, Algebra algebra=None, Lifted lifted=None):
         self.prepare(system, {})
-        algebra = lift(self.problem.system) if algebra is None else algebra
+        algebra = lift_and_share(self.problem.system) if algebra is None else algebra
         simplex = kernel("_simplex")
         cdef Program program
         cdef list programs = []
@@ -80,14 +83,16 @@ cdef class Relaxation(Contractor):
         self.memory_at = self.reserve(size + 1, 1)
         self.marks_at = self.reserve(self.count, sizeof(double))
 
-    cdef bint relax(self, ival* box, const ival* known, const char* kept, char* scratch, Context* context) noexcept nogil:
-        """`known` and `kept` are as for a Program on the whole tape."""
+    cdef bint relax(
+        self, ival* box, const ival* known, const int* twins, char* scratch, Context* context
+    ) noexcept nogil:
+        """`known` and `twins` are as for a Program on the whole tape."""
         cdef double* marks = <double*>(scratch + self.marks_at)
         cdef double mark
         cdef int i
         if self.whole:
             return (<Program>self.programs[0]).contract(
-                box, known, kept, scratch + self.memory_at, scratch + self.basis_at[0], context
+                box, known, twins, scratch + self.memory_at, scratch + self.basis_at[0], context
             )
         for i in range(self.count):
             mark = fingerprint(<Program>self.programs[i], box)
