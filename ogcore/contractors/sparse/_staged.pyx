@@ -18,6 +18,7 @@ cdef enum:
     LONGEST_REST = 32  # calls
 
 cdef double ENOUGH = 0.1  # of the widths, on average
+cdef double TIGHT = 1e-6  # of the size of a domain
 
 
 cdef struct Record:
@@ -53,13 +54,28 @@ cdef class Staged(Contractor):
         self.before_at = self.reserve(self.problem.variables, sizeof(ival))
         self.general_at = self.reserve(self.general.scratch_size, 1)
 
+    cdef bint is_tight(self, const ival* box) noexcept nogil:
+        cdef double size
+        cdef int i
+        for i in range(self.problem.variables):
+            size = magnitude(self.problem.domain[i] if is_bounded(self.problem.domain[i]) else box[i])
+            if not width(box[i]) <= TIGHT * size < INFINITY:
+                return False
+        return True
+
+    cdef bint has_paid(self, const ival* box, const ival* before, const Context* context) noexcept nogil:
+        """A box that came ready for its certificate has nothing to gain."""
+        return mean_gain(before, box, self.problem.variables) >= ENOUGH or (
+            context.nearly_linear and self.is_tight(box)
+        )
+
     cdef bint run_cheap_steps(self, ival* box, const ival* before, char* scratch, Context* context) noexcept nogil:
         """After propagation and Newton, each only if those before it have gained too little."""
         cdef int i
         for i in range(CHEAP_STEPS):
             if not (<Contractor>self.cheap[i]).run(box, ANY_VARIABLE, scratch + self.cheap_at[i], context):
                 return False
-            if i > 0 and mean_gain(before, box, self.problem.variables) >= ENOUGH:
+            if i > 0 and self.has_paid(box, before, context):
                 break
         return True
 
@@ -75,7 +91,7 @@ cdef class Staged(Contractor):
                 if not self.run_cheap_steps(box, before, scratch, context):
                     record.failures = 0
                     return False
-                if mean_gain(before, box, n) >= ENOUGH:
+                if self.has_paid(box, before, context):
                     paid = True
                     if context.nearly_linear:
                         break
