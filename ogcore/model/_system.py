@@ -20,6 +20,8 @@ from ogcore.model._vector_function import VectorFunction
 from ogcore.values._boxes import Bounds
 from ogcore.values._interval_type import Interval
 
+LARGE = 10_000  # constraints
+
 
 class System:
     """Constraints on variables that range over a box, and perhaps an objective. A system never changes.
@@ -54,6 +56,12 @@ class System:
         self._fill(unknowns.names, unknowns.box, unknowns.constraints(sources), goal)
         if unknowns.parameters:
             self._bind(unknowns.shapes, unknowns.parameters)
+        self._compile_if_large()
+
+    def _compile_if_large(self) -> None:
+        """Tapes are made on first use, which for a large system would take a solve past its time limit."""
+        if len(self._written[0]) > LARGE:
+            _ = self._functions
 
     def _fill(
         self, names: Sequence[str], bounds: Bounds, constraints: Iterable[Constraint], objective: Expr | None
@@ -168,7 +176,9 @@ def read(file: File) -> System:
     Raises ParseError, with the place and the cause, for what cannot be read, and OSError if the file cannot be opened.
     """
     model = read_model(file)
-    return assemble(model.variables, np.array(model.bounds, np.float64), model.constraints, model.objective)
+    system = assemble(model.variables, np.array(model.bounds, np.float64), model.constraints, model.objective)
+    system._compile_if_large()
+    return system
 
 
 read.__module__ = "ogcore"
