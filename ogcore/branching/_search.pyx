@@ -11,11 +11,12 @@ from ogcore.branching._box_list cimport BoxList, make_room, push, release
 from ogcore.branching._certificate cimport (
     NO_PROOF, NO_SOLUTION, ONE_SOLUTION, Proof, at_most_one_zero, certificate_size, certify,
 )
+from ogcore.branching._measures cimport has_volume, is_fine, is_free, is_one_point, is_tight, lies_within, round_inward
 from ogcore.branching._noise cimport (
     CLEAR, DROWNED, STEEPED, Noise, clarity, keep_useful, mark_thick, nears_singular_zero, noise_in, noise_size,
 )
+from ogcore.branching._other_forms cimport SHARPER, TAYLOR, OtherForms
 from ogcore.branching._streak cimport LONG_STREAK, Streak, extend, is_within_reach
-from ogcore.branching._taylor cimport TaylorForms
 from ogcore.branching._verdict cimport REFUTED, SATISFIED, Verdict, judge, verdict_size
 from ogcore.contractors._context cimport Context, Sample, open_context, out_of_time
 from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor, raise_callback_error, ready
@@ -29,7 +30,6 @@ from ogcore.values._box_input cimport read_box
 
 from ogcore.branching._exact_points import ExactCheck
 from ogcore.branching._outcome import ASIDE, Outcome
-from ogcore.branching._sharper import sharper_system
 from ogcore.branching._strategies import Plan, make_plan
 from ogcore.machine._rounding import default_mode
 from ogcore.values._boxes import as_boxes
@@ -50,14 +50,11 @@ cdef enum:
     SAMPLE_EVERY = 32   # nodes, the clarity of the equations is looked at
     FAINT_SAMPLES = 2   # in a row, call for Taylor forms
     DIM_SAMPLES = 128   # in a row, mean a cluster that nothing else has ended
-    LONGEST_REST = 64   # nodes, of Taylor forms that refute nothing
     MOST_TO_CHECK = 4096  # slots and points multiplied, in one run
     LARGEST_STACK = 1 << 22  # sides that a run adds to its pending boxes
 
 cdef double FAINT = 1e12
 cdef double DIM = 1e7
-cdef double TIGHT = 1e-6
-cdef double FINE = 1e-8  # of its domain or its own size: a side this narrow is split only if that is of use
 
 
 @cython.final
@@ -97,12 +94,7 @@ cdef class Searcher:
     cdef bint spills  # the solutions are a curve or a region, so every box is set aside
     cdef int faint_samples, dim_samples
 
-    # Other forms of the constraints. They take Python to make, so the compiled loop pauses when it needs one.
-    cdef bint wants_taylor, wants_sharper, has_sought_sharper, lacks_form
-    cdef TaylorForms taylor
-    cdef int taylor_failures, taylor_rest
-    cdef Problem sharper
-    cdef char* sharper_memory
+    cdef OtherForms forms
     cdef object exact
 
     def __cinit__(self, system, strategy, precision):
@@ -130,14 +122,11 @@ cdef class Searcher:
         self.root, self.thick_root, self.streak.hull = self.box + n, self.box + 2 * n, self.box + 3 * n
         cdef Mode saved
         enter_upward(&saved)
-        for i in range(n - problem.given):
-            self.free += not problem.integral[i] and not is_point(problem.domain[i])
+        for i in range(n):
+            self.free += is_free(problem, i)
         leave(&saved)
         self.isolated = problem.equations >= self.free
-        self.wants_sharper = self.has_sought_sharper = True  # only an operation with a domain has another form
-        for i in range(problem.count):
-            if problem.constraints[i].code.risks:
-                self.wants_sharper = self.has_sought_sharper = False
+        self.forms = OtherForms(problem)
 
     def copy(self):
         """A Searcher for another thread. It shares the contractors, and has learned nothing yet."""
@@ -150,20 +139,6 @@ cdef class Searcher:
     cdef inline void file(self, int kind, const ival* box) noexcept nogil:
         push(&self.lists[kind], box, 0, self.problem.variables)
 
-    cdef bint is_one_point(self, const ival* box) noexcept nogil:
-        cdef int i
-        for i in range(self.problem.variables):
-            if not is_point(box[i]):
-                return False
-        return True
-
-    cdef bint has_volume(self, const ival* box) noexcept nogil:
-        cdef int i
-        for i in range(self.problem.variables - self.problem.given):
-            if is_point(box[i]) and not self.problem.integral[i] and not is_point(self.problem.domain[i]):
-                return False
-        return self.free > 0
-
     cdef void note_trouble(self, const ival* box, bint is_sure) noexcept nogil:
         """A depth-first search has got nowhere with this box."""
         if self.rule.grain != NULL:
@@ -175,10 +150,9 @@ cdef class Searcher:
             self.spills = self.streak.length >= LONG_STREAK or (self.free > 1 and self.given_up >= PATIENCE)
 
     cdef void give_up(self, const ival* box, int depth) noexcept nogil:
-        if not self.wants_sharper:
-            self.wants_sharper = self.lacks_form = True
+        if self.forms.ask_for(SHARPER):
             push(&self.lists[<int>PENDING], box, depth, self.problem.variables)
-        elif self.problem.has_integers and self.is_one_point(box):
+        elif self.problem.has_integers and is_one_point(box, self.problem.variables):
             self.file(TO_CHECK, box)
         else:
             self.file(UNDECIDED, box)
@@ -207,37 +181,14 @@ cdef class Searcher:
         if verdict != SATISFIED:
             return verdict == REFUTED
         # A multiple root is not a solution even where it is exact: its neighbours cannot be told from it.
-        if (self.problem.has_integers or self.problem.variables == 0) and self.is_one_point(box):
+        if (self.problem.has_integers or self.problem.variables == 0) and is_one_point(box, self.problem.variables):
             self.file(SOLUTIONS, box)
-        elif self.problem.equations == 0 or self.has_volume(box):
+        elif self.problem.equations == 0 or has_volume(self.problem, box):
             self.file(INNER, box)
             self.judges_every_box = True
         else:
             return False
         return True
-
-    cdef bint is_in_thick_root(self, const ival* box) noexcept nogil:
-        """Then this run has already reported a box that holds all of it."""
-        cdef int i
-        for i in range(self.problem.variables):
-            if not is_subset(box[i], self.thick_root[i]):
-                return False
-        return True
-
-    cdef bint other_forms_refute(self, const ival* box, Context* context) noexcept nogil:
-        if self.sharper is not None and judge(self.sharper, box, True, self.sharper_memory, context) == REFUTED:
-            return True
-        if self.taylor is None:
-            return False
-        if self.taylor_rest > 0 and self.rule.grain == NULL:
-            self.taylor_rest -= 1
-            return False
-        if self.taylor.refute(box, context):
-            self.taylor_failures = 0
-            return True
-        self.taylor_failures = min(self.taylor_failures + 1, 2 * LONGEST_REST)
-        self.taylor_rest = self.taylor_failures - LONGEST_REST
-        return False
 
     cdef bint is_in_cluster(self, const ival* box, Context* context) noexcept nogil:
         """Whether the search has long been where the equations hardly stand out from their rounding errors."""
@@ -251,37 +202,23 @@ cdef class Searcher:
         )
         self.dim_samples += 1 if dim else -4 if clear >= FAINT else 0
         self.dim_samples = max(0, min(self.dim_samples, DIM_SAMPLES + 16))
-        if self.faint_samples:
-            self.taylor_failures = self.taylor_rest = 0
-        if self.faint_samples >= FAINT_SAMPLES and not self.wants_taylor:
-            self.wants_taylor = self.wants_sharper = self.lacks_form = True
+        if self.faint_samples >= FAINT_SAMPLES:
+            self.forms.ask_for(SHARPER + TAYLOR)
         return self.dim_samples >= DIM_SAMPLES and dim and self.rule.grain == NULL
 
     cdef bint is_worth_a_proof(self, const ival* box) noexcept nogil:
-        """Whether each side is narrow, for its size or at 0 for its domain. In a cluster, ever fewer such boxes are."""
-        cdef double size
-        cdef int i
-        for i in range(self.problem.variables - self.problem.given):
-            size = magnitude(box[i])
-            if mignitude(box[i]) <= 0.5 * size < INFINITY:
-                size = 0.01 * magnitude(self.problem.domain[i])
-            if not width(box[i]) <= TIGHT * size or not is_bounded(box[i]):
-                return False
+        """A tight box is, but in a cluster only now and then."""
+        if not is_tight(self.problem, box):
+            return False
         self.proof_failures += 1
         return self.proof_failures <= 8 or self.proof_failures % 8 == 0
-
-    cdef inline bint is_fine(self, const ival* box, int variable) noexcept nogil:
-        cdef double size = magnitude(self.problem.domain[variable])
-        if size == INFINITY and mignitude(box[variable]) > 0.0:
-            size = magnitude(box[variable])
-        return self.rule.precision[variable] == 0.0 and width(box[variable]) < FINE * size
 
     cdef void visit(self, ival* box, int depth, Context* context) noexcept nogil:
         """Contract one box, and then settle it, set it aside or split it."""
         cdef int variable = -1, n = self.problem.variables
         cdef Noise noise = CLEAR
-        if self.has_thick_root and self.is_in_thick_root(box):
-            return
+        if self.has_thick_root and lies_within(box, self.thick_root, n):
+            return  # this run has already reported a box that holds all of it
         if self.rule.grain == NULL and (self.spills or is_within_reach(&self.streak, box, n)):
             self.file(SET_ASIDE, box)
             return
@@ -297,13 +234,15 @@ cdef class Searcher:
         if context.expired:  # perhaps it was not given a fair try
             push(&self.lists[<int>PENDING], box, depth, n)
             return
-        if (self.judges_every_box and self.settle_by_enclosure(box, context)) or self.other_forms_refute(box, context):
+        if self.judges_every_box and self.settle_by_enclosure(box, context):
+            return
+        if self.forms.refute(box, self.rule.grain != NULL, context):
             return
 
         cdef bint fine = False, last = not mark_splittable(self.problem, &self.rule, box, self.marks)
         if not last:
             variable = choose_variable(self.problem, &self.rule, box, self.marks, depth, self.memory, context)
-            fine = variable >= 0 and self.is_fine(box, variable)
+            fine = variable >= 0 and self.rule.precision[variable] == 0.0 and is_fine(self.problem, box, variable)
         if fine:
             last = not keep_useful(self.problem, self.rule.precision, box, self.marks, self.memory, context)
             if not last and not self.marks[variable] and self.rule.grain == NULL:
@@ -368,7 +307,7 @@ cdef class Searcher:
                 + lists[<int>SET_ASIDE].count
             ):
                 break
-            if self.lacks_form or pending.count >= tallest or (
+            if self.forms.wanted != self.forms.made or pending.count >= tallest or (
                 lists[<int>TO_CHECK].count * self.problem.most_slots >= MOST_TO_CHECK
             ):
                 break
@@ -377,18 +316,6 @@ cdef class Searcher:
                 if clock() >= until:
                     break
         return nodes
-
-    cdef int make_forms(self) except -1:
-        with default_mode():
-            if self.wants_taylor and self.taylor is None:
-                self.taylor = TaylorForms(self.problem.system)
-            if self.wants_sharper and not self.has_sought_sharper:
-                self.has_sought_sharper = True
-                if (system := sharper_system(self.problem.system)) is not None:
-                    self.sharper = Problem(system)
-                    self.sharper_memory = <char*>allocate(self.keep, verdict_size(self.sharper), 1)
-        self.lacks_form = False
-        return 0
 
     cdef list checked(self, list found):
         """The lists of a run, with each point that was to be checked in its place."""
@@ -458,9 +385,9 @@ cdef class Searcher:
                 if more < 0:
                     raise MemoryError()
                 nodes += more
-                if not self.lacks_form:
+                if self.forms.wanted == self.forms.made:
                     break
-                self.make_forms()
+                self.forms.make()
             levels = np.full(pending.count + self.lists[<int>SET_ASIDE].count, ASIDE, np.int32)
             if pending.count:
                 memcpy(cnp.PyArray_DATA(levels), pending.depths, pending.count * sizeof(int))
@@ -514,15 +441,6 @@ cdef class Searcher:
         cdef int i
         indices = np.array([self.sample.constraints[i] for i in range(self.sample.count)], np.intp)
         return indices, as_array(self.sample.boxes, self.sample.count, self.problem.variables)
-
-
-cdef bint round_inward(Problem problem, ival* box) noexcept nogil:
-    """Whatever the strategy does, the side of an integer ends at integers. False if it holds none."""
-    cdef int i
-    for i in range(problem.variables):
-        if problem.integral[i] and not shrink(&box[i], integers_in(box[i])):
-            return False
-    return True
 
 
 cdef object as_array(const ival* sides, size_t count, size_t n):

@@ -6,11 +6,11 @@ import re
 import signal
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from typing import Any, TypeVar, cast
 
-from ogcore import ExecutorError, Interrupted, Result, System, read, solve
+from ogcore import ExecutorError, Interrupted, System, read, solve
 from ogcore._errors import require
 from ogcore.branching._strategies import STRATEGIES
 from ogcore.cli.figures import figure_for
@@ -31,6 +31,8 @@ EXAMPLES = """examples:
   ogcore solve system.bch --workers -1 --checkpoint system.json"""
 
 CONNECTION_SECONDS = 10
+
+T = TypeVar("T")
 
 _SHORT_OPTION = re.compile(r"-([et])(\.?\d[\d.]*(?:[eE][-+]?\d+)?)?")
 _LONG_NAMES = {"e": "precision", "t": "timeout"}
@@ -59,7 +61,8 @@ def run(options: argparse.Namespace) -> Status:
     with ExitStack() as stack:
         if options.scheduler is not None:
             settings["executor"] = stack.enter_context(cluster(options.scheduler))
-        result, status = _solve(system, settings)
+        result, status = run_search(solve, system, settings)
+        status = status or (Status.DONE if result.complete else Status.STOPPED_BY_LIMIT)
         if options.json:
             print_json(as_json(result))
         else:
@@ -70,18 +73,19 @@ def run(options: argparse.Namespace) -> Status:
     return status
 
 
-def _solve(system: System, settings: dict[str, Any]) -> tuple[Result, Status]:
+def run_search(search: Callable[..., T], system: System, settings: dict[str, Any]) -> tuple[T, Status | None]:
+    """The answer, however the search ends, and the status if a signal or a failure ended it."""
     with sigterm_as_interrupt() as received, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "the search stopped at the limit")  # the summary says so
         try:
-            result = solve(system, progress=sys.stderr is not None and sys.stderr.isatty(), **settings)
+            result = search(system, progress=sys.stderr is not None and sys.stderr.isatty(), **settings)
         except Interrupted as interruption:
             report("terminated" if received else "interrupted")
             return interruption.result, Status.TERMINATED if received else Status.INTERRUPTED
         except ExecutorError as error:
             report(f"error: {error}")
-            return error.result, Status.FAILED
-    return result, Status.DONE if result.complete else Status.STOPPED_BY_LIMIT
+            return cast(T, error.result), Status.FAILED
+    return result, None
 
 
 def take_short_options(options: argparse.Namespace) -> list[str]:

@@ -53,7 +53,7 @@ def merge_spots(
 
 
 def is_spot(groups: Bounds, domain: Bounds) -> Mask:
-    """Whether each is small enough to be a blurred root: against the domain, and if that is vast, against its own size."""
+    """Whether each is small enough for a blurred root: beside the domain and, if that is vast, beside its own size."""
     widths, sizes = widths_of(groups), magnitudes_of(groups)
     at_zero = (groups[..., 0] <= SPOT_SHARE * widths) & (groups[..., 1] >= -SPOT_SHARE * widths) & (sizes < FAR)
     at_zero &= np.isfinite(domain).all(axis=1) | ((groups[..., 0] <= 0) & (groups[..., 1] >= 0))

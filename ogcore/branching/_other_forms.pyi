@@ -1,0 +1,4 @@
+from ogcore.contractors._problem import Problem
+
+class OtherForms:
+    def __init__(self, problem: Problem) -> None: ...
