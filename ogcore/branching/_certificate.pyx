@@ -4,6 +4,7 @@
 # from J(X) divides by no zero and maps X into its interior, then X holds exactly one zero, and it lies in the image
 # (Hansen and Sengupta; Neumaier, Interval Methods for Systems of Equations). The full Jacobian is essential: Hansen's
 # matrix would prove existence only. Interval constants are part of J and f(centre), so it holds for each value.
+# The test also proves every matrix in J(X) regular.
 #
 # A sparse Newton step that maps X into its interior proves the same: contractors/sparse/_step.pyx has the argument.
 

@@ -39,18 +39,25 @@ class Cover(NamedTuple):
     depths: NDArray[np.int32]  # of the pending ones, below that box
 
     @classmethod
-    def of(cls, block: Block, outcome: Outcome) -> Cover:
-        leaves = np.concatenate([outcome.solutions, outcome.inner, outcome.undecided])
-        count = len(block.own)
-        return cls(_merged(leaves[:, :count]), outcome.pending[:, :count], outcome.depths)
+    def of(cls, sides: Bounds, outcome: Outcome) -> Cover:
+        """A certified box may stick out of the sides that were searched. A leaf does not."""
+        leaves = np.concatenate([outcome.solutions, outcome.inner, outcome.undecided])[:, : len(sides)]
+        leaves = np.stack([np.maximum(leaves[..., 0], sides[:, 0]), np.minimum(leaves[..., 1], sides[:, 1])], axis=-1)
+        leaves = leaves[(leaves[..., 0] <= leaves[..., 1]).all(axis=1)]
+        return cls(leaves, outcome.pending[:, : len(sides)], outcome.depths).merged()
 
+    def merged(self) -> Cover:
+        """A root that was found twice would be found twice again by each later block.
 
-def _merged(boxes: Bounds) -> Bounds:
-    """A root that was found twice would be found twice again by each later block."""
-    if len(boxes) < 2:
-        return boxes
-    boxes = np.ascontiguousarray(boxes)
-    return hulls(boxes, *components(boxes))
+        The volume of a result needs parts that do not overlap. A hull may overlap another, or a pending part.
+        """
+        leaves = np.ascontiguousarray(self.leaves)
+        while len(leaves) > 1 and not len(self.pending):
+            labels, count = components(leaves)
+            if count == len(leaves):
+                break
+            leaves = hulls(leaves, labels, count)
+        return self._replace(leaves=leaves)
 
 
 def hull_of(boxes: Bounds) -> Bounds:
@@ -147,6 +154,6 @@ class Blocks:
                 parts += zip(finer.pending, (finer.depths + depth).tolist(), strict=True)
         if len(leaves) > 1:
             rest = np.reshape(pending[::-1], (-1, *sides.shape))
-            cover = Cover(_merged(np.concatenate(leaves)), rest, np.array(depths[::-1], np.int32))
+            cover = Cover(np.concatenate(leaves), rest, np.array(depths[::-1], np.int32)).merged()
             self.remember(block, sides, inputs, cover)
         return cover

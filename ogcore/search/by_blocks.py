@@ -249,7 +249,7 @@ class _Run:
         if len(outcome.undecided) + len(outcome.inner) > MOST_UNDECIDED or (outcome.depths == ASIDE).any():
             blocks.unruly.add(block.number)
             return None
-        cover = Cover.of(block, outcome)
+        cover = Cover.of(sides, outcome)
         if not (cover.pending == sides).all(axis=(1, 2)).any():  # no cover may lead back to itself
             blocks.remember(block, sides, inputs, cover)
         return cover

@@ -134,3 +134,16 @@ def test_limits_threads_and_checkpoints(tmp_path):
     assert_covers(first, roots)
     assert_covers(og.solve(system, timeout=0.01), roots)
     assert_certifies(og.solve(system, checkpoint=path, workers=2), roots)
+
+
+def test_no_part_of_the_volume_counts_twice():
+    """An L of area 36, with a square of area 25 in its bend. The other unknowns make it a system of many blocks."""
+    (x, y), others = og.variables("x y"), og.variables("w", shape=12)
+
+    def outside(left, right, bottom, top):
+        return og.maximum(og.maximum(left - x, x - right), og.maximum(bottom - y, y - top))
+
+    g = og.maximum(0, og.minimum(og.minimum(outside(-1, 11, -1, 2), outside(-1, 2, -1, 11)), outside(5, 11, 5, 11)))
+    system = og.System([g, 2 * g, np.maximum(0, others - 2)], {"x": (0, 10), "y": (0, 10), "w": (0, 1)})
+    result = og.solve(system, precision={"x": 0.6, "y": 0.6, **dict.fromkeys(others, 2)})
+    assert result.complete and 61 in result.volume
