@@ -145,7 +145,10 @@ class Expansion:
 
 
 def _is_vague(node: Expr) -> bool:
-    """Whether it is a constant known only by an interval. Each occurrence of one may stand for another value."""
+    """Whether it is a constant known only by an interval. Each occurrence of one may stand for another value.
+
+    A compound node that is used twice has one value.
+    """
     return node.op == "constant" and node is not PI_CONSTANT and rational(node) is None
 
 

@@ -175,7 +175,7 @@ def test_a_lost_unit_is_run_again(mishap, monkeypatch):
 
 
 def test_a_unit_that_returns_twice_counts_once(monkeypatch):
-    """Inner boxes and nodes are not compared with each other, so they would show a second count."""
+    """Boxes that touch are joined, but the nodes would show a second count."""
     monkeypatch.setattr(remote, "FIRST_PATIENCE", 0.1)
     monkeypatch.setattr(remote, "LONGEST", 0.02)
     system = og.System("sin(x) >= 0.5", {"x": (0, 20)})
@@ -194,7 +194,7 @@ def test_a_unit_that_returns_twice_counts_once(monkeypatch):
         result = og.solve(system, [slowly], precision=0.01, executor=executor)
     alone = og.solve(system, [lambda box: box], precision=0.01)
     assert len(executor.numbers) > 2 and not executor.late
-    assert result.inner.tolist() == alone.inner.tolist()
+    assert result.inner.tolist() == alone.inner.tolist() and result.nodes == alone.nodes
 
 
 def test_a_unit_that_keeps_failing_ends_the_solve_with_its_boxes_pending(tmp_path):
