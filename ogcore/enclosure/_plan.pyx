@@ -1,6 +1,7 @@
 """What it takes to enclose all the outputs of a function by one method: its tapes, and perhaps native code."""
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
 
 from ogcore.enclosure._method_codes cimport MONOTONIC, NATURAL, OG
@@ -59,14 +60,15 @@ def plan_of_many(int method, tuple exprs not None, dict places not None):
     """Derivatives by occurrence differ from output to output, so only the natural pass can be shared."""
     if method == NATURAL:
         return Plan(method, (), Tape(exprs, places, True))
-    if method != OG and method != MONOTONIC:
-        return Plan(method, tuple([Tape(expr, places) for expr in exprs]), None)
     cdef list own = [], roots = [], sources
     cdef Tape tape
     for expr in exprs:
-        sources = []
+        PyErr_CheckSignals()
+        sources = [] if method in (OG, MONOTONIC) else None
         tape = Tape(expr, places, False, None, sources)
         own.append(tape)
+        if sources is None:
+            continue
         roots += [source for source in sources[:inner_length(&tape.code)] if source is not None]
         if not corners_suffice(&tape.code):
             roots.append(expr)

@@ -1,6 +1,7 @@
 """og.Function: an expression compiled once, to be enclosed over many boxes."""
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 
 from ogcore._og cimport place_grouped
@@ -278,6 +279,7 @@ def functions_of(expressions, variables, parameters=()):
     if len(places) != len(names):
         raise ValueError("a variable is named twice")
     for expr in expressions:
+        PyErr_CheckSignals()
         function = Function.__new__(Function)
         function.tape, function.expression, function.variables = Tape(expr, places, False, numbers), expr, names
         functions.append(function)
