@@ -97,7 +97,7 @@ class ExprArray(np.ndarray):
     __array_ufunc__ = array_ufunc
     __array_function__: Any = array_function
 
-    dot, clip = _method(np.dot), _method(np.clip)
+    dot = _method(np.dot)
     mean, var, std = _method(np.mean), _method(np.var), _method(np.std)
 
     @property
@@ -141,6 +141,9 @@ class ExprArray(np.ndarray):
             if isinstance(value, np.ndarray) or getattr(index, "shape", None) != self.shape:
                 raise refusal(MASK_HINT) from None
             self[...] = _array_functions.where(index, value, self)
+
+    def clip(self, min: Any = None, max: Any = None, out: Any = None, **options: Any) -> Any:
+        return np.clip(self, min, max, **options, **({} if out is None else {"out": out}))
 
     def astype(self, dtype: Any, *layout: Any, copy: bool = True, **options: Any) -> Any:  # type: ignore[override]
         if np.dtype(dtype).kind in "iu" and all(isinstance(item, Constraint) for item in self.flat):

@@ -147,3 +147,13 @@ def test_projections_of_inequalities_keep_a_planted_point():
             assert sum(a * (point[term[0][0]] if term else 1) for term, a in row.items()) <= 0
             found += 1
     assert found > 100
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "root"),
+    [("(1 + 1/x)^x = 2.25", 1, 2), ("sqrt(x^2 + 9) - x = 1", 0, 4), ("x*sin(1/x) = 2", 1, None)],
+)
+def test_a_tail_whose_leading_terms_cancel(text, start, root):
+    result = og.solve(og.System(text, {"x": (start, None)}))
+    assert result.complete and len(result.undecided) == 0
+    assert [lo <= root <= hi for ((lo, hi),) in result.solutions] == [True] * (root is not None)
