@@ -23,6 +23,7 @@ cdef object multiple(Algebra algebra, int op, dict part, dict whole):
     """The number or exponent with which `whole` holds all of `part`, or None."""
     cdef int a, b, ratio = -1
     cdef bint first = True
+    cdef double guess
     for atom in part:
         if atom not in whole:
             return None
@@ -37,7 +38,8 @@ cdef object multiple(Algebra algebra, int op, dict part, dict whole):
             if first and (a >> 1 == b >> 1 or a >> 1 == 0):
                 ratio = a ^ b
             elif first:  # any guess will do, since it is checked
-                ratio = algebra.number(None, point(upper(algebra.values[b]) / upper(algebra.values[a])))
+                guess = upper(algebra.values[b]) / upper(algebra.values[a])
+                ratio = algebra.number(None, point(guess if real_abs(guess) < INFINITY else 0.0))
             if not algebra.is_factor(ratio) or algebra.times(a, ratio) != b:
                 return None
         first = False

@@ -24,6 +24,7 @@ cdef inline void narrow_factors(ival z, ival* x, ival* y) noexcept nogil:
     # Where the largest such product stays below `least`, both lose that sign; after that no quotient has a gap.
     cdef mask flipped = is_negative(z)
     cdef ival reach = pair_mul(pair_max(x[0], zero()), pair_max(choose(flipped, neg(y[0]), y[0]), zero()))
+    reach = pair_max(reach, zero())  # 0 * inf is 0
     cdef ival signs = pair_if_less(reach, both(mignitude(z)), zero(), entire())
     cdef ival first = pair_min(signs, x[0]), second = pair_min(choose(flipped, neg(signs), signs), y[0])
     x[0] = pair_min(quotients(z, second), first)
@@ -40,7 +41,7 @@ cdef inline Ends raised_down(Ends a, int n) noexcept nogil:
 
 
 cdef inline Ends root_up(Ends h, int n) noexcept nogil:
-    """An upper bound of the n-th root of h with the sign of h, for 3 <= n <= 8. It is within 1e-6 of it."""
+    """An upper bound of the n-th root of h with the sign of h, for 3 <= n <= 8. It is close if 1e-300 < |h| < 1e300."""
     cdef Ends size = ends_min(ends_max(ends_abs(h), ends(1e-300)), ends(1e300))
     cdef Ends log = (ends_exponent(size) + ends_mantissa(size) - 0.957) * (1.0 / n)
     cdef Ends whole = ends_ceil(log), root = ends_two_to(whole) * (1.0 + 0.5 * (log - whole))

@@ -65,6 +65,20 @@ def test_grouping_contracts_where_no_variable_is_monotonic():
     assert -20 - 1e-12 <= lo <= -13.19 and 15 <= hi <= 16.125 + 1e-12
 
 
+def test_a_doubt_about_one_variable_leaves_monotonicity_to_the_others():
+    assert contracted(og.Mohc, "x^2 - x + sqrt(y) = z", x=(1, 2), y=(-1, 4), z=(-9, 9))[2] == [0, 4]
+    assert contracted(og.Mohc, "x^2 - x + floor(y) - y = z", x=(1, 2), y=(0, 1), z=(-9, 9))[2] == [-1, 3]
+
+
+@pytest.mark.parametrize("shaver", [og.ThreeBCID, og.ACID])
+def test_shaving_calls_an_overriding_contract(shaver):
+    class RightHalf(og.HC4):
+        def contract(self, box):
+            return None if box[0, 1] < 4 else box
+
+    assert 3 < shaver(RightHalf(PARABOLA)).contract(PARABOLA.box)[0, 0] <= 4
+
+
 @pytest.mark.parametrize("method", [name for name in og.METHODS if name != "horner"])
 def test_box_consistency_shaves_with_every_method(method):
     found = contracted(lambda s: og.BoxConsistency(s, method), "x^2 - 2*x - y = 0", x=(2, 6), y=(3, 8))

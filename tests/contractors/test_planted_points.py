@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import ogcore as og
+from ogcore.branching._strategies import make_plan
 from ogcore.contractors._relaxation import Relaxation
 from support.formulas import points_of, random_boxes, random_formula
 from support.mpfr import DOWN, UP
@@ -28,6 +29,7 @@ CONTRACTORS = {
     "ACID of Newton": lambda system: og.ACID(og.Newton(system), slices=3),
     "ACID of ThreeBCID": lambda system: og.ACID(og.ThreeBCID(og.HC4(system), slices=2), slices=2),
     "Relaxation": Relaxation,
+    "auto": lambda system: make_plan(system, "auto").contractor,
 }
 
 
