@@ -1,7 +1,8 @@
-"""`auto` beside Ibex's default solver, one core each and one after the other, at precision 1e-8.
+"""`auto` beside Ibex's default solver, one core each and one after the other.
 
-    IBEXSOLVE=/path/to/ibexsolve python bench/against_ibex.py [--folder more] [--timeout SECONDS] [SYSTEM ...]
+    IBEXSOLVE=/path/to/ibexsolve python bench/against_ibex.py [--folder paper|more|hard] [--timeout SECONDS] [SYSTEM ...]
 
+Ibex runs at precision 1e-8, and `auto` at its default, which is relative.
 Both times are wall-clock and include reading the file. Ours is taken inside this process, so it leaves out the start
 of Python. Without IBEXSOLVE only our side is run. Only square systems without an objective are taken.
 """

@@ -17,7 +17,9 @@ from ogcore.values._interval_type import Interval
 Row = dict[int, Any]  # by quantity: a Fraction or an Interval
 Bounds = dict[int, tuple[float, float]]  # a quantity that is not here is free
 
+# Operations on coefficients: so many, and more for each term of a linear sum, which is what elimination can decide.
 MOST_OPERATIONS = 300_000
+FOR_EACH_TERM = 100
 MOST_BITS = 4096
 
 
@@ -28,9 +30,10 @@ class _Exhausted(Exception):
 def consequences(sums: dict[int, Row], bounds: Bounds, variables: int, tick: Callable[[], None]) -> list[Row]:
     """Combinations that are 0 wherever each quantity in `sums` is its sum, and those whose bounds are (0, 0) are 0.
 
-    A sum comes after those that it holds. The first so many quantities are the `variables`.
+    A sum comes after those that it holds. The first so many quantities are the `variables`, and the next is 1.
     """
-    tableau = _Tableau(bounds, tick)
+    linear = sum(len(terms) for terms in sums.values() if all(each <= variables or each in sums for each in terms))
+    tableau = _Tableau(bounds, tick, MOST_OPERATIONS + FOR_EACH_TERM * min(linear, 20_000))
     with suppress(_Exhausted):
         for basic, terms in sums.items():
             tableau.define(basic, terms)
@@ -53,11 +56,11 @@ def _guess(coefficient: Any) -> Fraction:
 
 
 class _Tableau:
-    def __init__(self, bounds: Bounds, tick: Callable[[], None]) -> None:
+    def __init__(self, bounds: Bounds, tick: Callable[[], None], budget: int) -> None:
         self.rows: dict[int, Row] = {}
         self.holders: dict[int, set[int]] = {}  # the rows in which each nonbasic quantity stands
         self.kept: list[Row] = []
-        self._bounds, self._tick, self._operations = bounds, tick, 0
+        self._bounds, self._tick, self._budget = bounds, tick, budget
         self._new: set[int] = set()  # rows that have changed since they were last kept
         self._at: dict[int, Fraction] = {}  # where each nonbasic quantity stands
 
@@ -68,9 +71,9 @@ class _Tableau:
         return -inf < self._ends(quantity)[0] and self._ends(quantity)[1] < inf
 
     def _spend(self, operations: int) -> None:
-        self._operations += operations
+        self._budget -= operations
         self._tick()
-        if self._operations > MOST_OPERATIONS:
+        if self._budget < 0:
             raise _Exhausted()
 
     def _add(self, basic: int, factor: Any, terms: Row) -> None:

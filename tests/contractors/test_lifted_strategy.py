@@ -80,7 +80,9 @@ def test_a_root_is_enclosed_closely_at_any_size(power):
     chance = random.Random(power)
     contractor = propagation(og.System(f"x^{power} = z", dict.fromkeys("xz", (-inf, inf))))
     for _ in range(300):
-        x = Fraction(chance.choice([-1, 1]) * chance.uniform(1, 2) * 2.0 ** chance.randint(-1100 // power, 980 // power))
+        x = Fraction(
+            chance.choice([-1, 1]) * chance.uniform(1, 2) * 2.0 ** chance.randint(-1100 // power, 980 // power)
+        )
         found = contractor.contract([(0, inf) if x > 0 else (-inf, 0), og.Interval(x**power)])
         assert keeps(found, (x, x**power))
         assert abs(x) ** power < 1e-299 or np.diff(found[0]) < 1e-5 * abs(x)
