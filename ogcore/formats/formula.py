@@ -86,7 +86,7 @@ class _FormulaParser(ConditionParser):
             return self._element(token)
         if self.word(self.at) in ("pi", "π"):
             value = PI_CONSTANT
-        elif self.word(self.at) in FUNCTION_NAMES and (self.declared is not None or self._lacks_parentheses()):
+        elif self.word(self.at) in FUNCTION_NAMES and self._lacks_parentheses():
             raise self.error(f"{quoted(token)} is a function: its argument goes in parentheses, right after the name")
         else:
             value = self._variable(token)

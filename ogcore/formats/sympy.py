@@ -22,6 +22,7 @@ from ogcore.formats.sympy_nodes import (
     sympy,
 )
 from ogcore.formats.terms import UNDEFINED, Term
+from ogcore.machine._rounding import default_mode
 
 _CONNECTIVES = ("And", "Or", "Not")
 _UNEVALUATED = ("Sum", "Product", "Integral", "Derivative", "Subs", "Limit")
@@ -49,7 +50,8 @@ def from_sympy(source: Any, symbols: dict[str, Any] | None = None) -> Expr | Con
         raise ValueError("SymPy's Ne is not supported: there is no relation 'not equal'")
     if isinstance(source, sympy.logic.boolalg.BooleanFunction):
         raise ValueError(f"SymPy's {type(source).__name__} is not one expression or relation")
-    made = _converted(source, {} if symbols is None else symbols)
+    with default_mode():  # signs are read off doubles, which may be subnormal
+        made = _converted(source, {} if symbols is None else symbols)
     return made.value if isinstance(made, Term) else made
 
 
@@ -64,6 +66,8 @@ def all_from_sympy(source: Any, symbols: dict[str, Any] | None = None) -> list[E
             pending += reversed(item.args)
         elif isinstance(item, sympy.MatrixBase):
             pending += reversed(list(item))
+        elif isinstance(item, sympy.NDimArray):
+            pending += reversed(sympy.flatten(item))
         elif isinstance(item, sympy.Eq) and all(isinstance(side, sympy.MatrixBase) for side in item.args):
             if item.lhs.shape != item.rhs.shape:
                 raise ValueError(f"the sides of a SymPy equation have the shapes {item.lhs.shape} and {item.rhs.shape}")

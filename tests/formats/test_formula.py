@@ -105,6 +105,8 @@ def test_a_name_is_a_function_only_before_a_parenthesis_and_unless_declared(name
         assert not (og.Function(text).enclose({name: 5, "x": 3}) & expected).is_empty
     assert og.Function(f"{name}^2*x", [name, "x"]).enclose([2, 3]) == 12
     assert og.Function(f"{name}(1) + 1", [f"{name}(1)"]).enclose([7]) == 8
+    with pytest.raises(og.ParseError, match="unknown variable"):
+        og.Function(f"{name}*x", ["x"])
     for text, declared in ((f"{name}(x + 1)", name), (f"{name}(2)", f"{name}(1)")):
         with pytest.raises(og.ParseError, match="variable"):
             og.Function(text, [declared, "x"])

@@ -10,6 +10,7 @@ import pytest
 
 import ogcore as og
 from support.adapters import check_sympy
+from support.modes import HOSTILE_MODES, host_mode
 from support.reading import residuals
 from support.solving import assert_covers, holds
 
@@ -134,6 +135,14 @@ def test_several_constraints_in_one_object():
     assert og.Function(a[0] * a[1, 2]).enclose({"a[0]": 2, "a[1,2]": (3, math.inf)}) == og.Interval(6, math.inf)
 
 
+@pytest.mark.parametrize("mode", HOSTILE_MODES)
+def test_the_callers_mode_does_not_matter(mode):
+    expr = sp.Abs(sp.sqrt(x**2 - R(1, 10**310))) + sp.Heaviside(R(1, 10**310), evaluate=False)
+    with host_mode(mode):
+        hostile = og.Function(expr)
+    assert hostile.enclose([0]) == og.Function(expr).enclose([0]) and hostile.enclose([0]).lo >= 1
+
+
 def test_the_worked_example():
     assert og.Function(-(x**3) + 2 * x**2 + 14 * x).enclose({"x": (-2, 1)}) == og.Interval(-20, 16.125)
     assert og.Function(x**2, x).enclose([(-2, 1)]) == og.Interval(0, 4)
@@ -145,7 +154,7 @@ def test_systems():
     assert [c.relation for c in system.constraints] == ["==", "<=", "<", ">=", ">", "=="]
     assert residuals(system, 2, 3) == [1, Fraction(5, 3), -1, 1, -1, 1]
     assert system.objective.enclose([2, 3]) == og.Interval(6)
-    for whole in (sp.Matrix([x, x - 1]), sp.ImmutableMatrix([x, x - 1]), sp.Tuple(x, x - 1)):
+    for whole in (sp.Matrix([x, x - 1]), sp.ImmutableMatrix([x, x - 1]), sp.Tuple(x, x - 1), sp.Array([[x, x - 1]])):
         assert residuals(og.System(whole, {x: (0, 1)}), 5) == [5, 4]
     assert residuals(og.System(x > 1, {"x": (0, 1)}), 5) == [4]
 
