@@ -45,13 +45,36 @@ static inline double og_double_of(uint64_t bits) { double a; memcpy(&a, &bits, s
 #define INFINITY og_double_of(0x7ff0000000000000u)
 #define NAN og_double_of(0x7ff8000000000000u)
 
+/* MinGW's fesetenv restores the x87 unit alone, though its fesetround also sets MXCSR, which doubles obey. */
+#if defined(__MINGW32__) && defined(__SSE2__)
+typedef struct { fenv_t x87; unsigned mxcsr; } og_mode;
+
+static inline void og_get_mode(og_mode *mode) {
+    fegetenv(&mode->x87);
+    mode->mxcsr = __builtin_ia32_stmxcsr();
+}
+
+static inline void og_set_mode(const og_mode *mode) {
+    fesetenv(&mode->x87);
+    __builtin_ia32_ldmxcsr(mode->mxcsr);
+}
+
+static inline void og_set_default_mode(void) {
+    fesetenv(FE_DFL_ENV);
+    __builtin_ia32_ldmxcsr(0x1f80u); /* to nearest, with subnormals, all traps masked */
+}
+#else
 typedef fenv_t og_mode;
+#define og_get_mode fegetenv
+#define og_set_mode fesetenv
+#define og_set_default_mode() fesetenv(FE_DFL_ENV)
+#endif
 
 /* fesetround alone would leave flush-to-zero as it is; the default environment clears it. */
 static inline void og_enter_nearest(og_mode *saved) {
     OG_BARRIER();
-    fegetenv(saved);
-    fesetenv(FE_DFL_ENV);
+    og_get_mode(saved);
+    og_set_default_mode();
     OG_BARRIER();
 }
 
@@ -63,7 +86,7 @@ static inline void og_enter_upward(og_mode *saved) {
 
 static inline void og_leave(const og_mode *saved) {
     OG_BARRIER();
-    fesetenv(saved);
+    og_set_mode(saved);
     OG_BARRIER();
 }
 
