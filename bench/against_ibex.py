@@ -1,6 +1,6 @@
 """`auto` beside Ibex's default solver, one core each and one after the other.
 
-    IBEXSOLVE=/path/to/ibexsolve python bench/against_ibex.py [--folder paper|more|hard] [--timeout SECONDS] [SYSTEM ...]
+    IBEXSOLVE=/path/to/ibexsolve python bench/against_ibex.py [--folder NAME] [--timeout SECONDS] [SYSTEM ...]
 
 Ibex runs at precision 1e-8, and `auto` at its default, which is relative.
 Both times are wall-clock and include reading the file. Ours is taken inside this process, so it leaves out the start
@@ -52,7 +52,7 @@ def is_square(path: Path) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--folder", default="paper")
+    parser.add_argument("--folder", default="paper", help="paper, more or hard")
     parser.add_argument("--timeout", type=float, default=120)
     parser.add_argument("systems", nargs="*")
     arguments = parser.parse_args()
