@@ -75,7 +75,5 @@ def boundary_value(n: int) -> og.System:
     """The discrete boundary value function of Moré, Garbow and Hillstrom."""
     names, x = _unknowns(n)
     u, h = [0, *x, 0], Fraction(1, n + 1)
-    equations = [
-        2 * u[i] - u[i - 1] - u[i + 1] + h**2 / 2 * (u[i] + 1 + i * h) ** 3 == 0 for i in range(1, n + 1)
-    ]
+    equations = [2 * u[i] - u[i - 1] - u[i + 1] + h**2 / 2 * (u[i] + 1 + i * h) ** 3 == 0 for i in range(1, n + 1)]
     return og.System(equations, dict.fromkeys(names, (-100, 100)))

@@ -48,7 +48,7 @@ cdef inline void group_outputs(const Task* task, const ival* box, ival* results,
             results[output] = sharpened(code, box, &work, results[output], task.method == OG)
 
 
-cdef inline bint enclose_outputs(
+cdef bint enclose_outputs(
     const Task* task, Routine routine, const ival* box, ival* results, ival* scratch
 ) noexcept nogil:
     """Returns whether the native `routine`, which may be NULL, did the work."""

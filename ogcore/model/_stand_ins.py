@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from itertools import pairwise
 from types import BuiltinFunctionType, CellType, CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -155,7 +155,7 @@ def _copy(function: FunctionType) -> FunctionType:
     if _could_tell(function.__code__):
         return function
     cells = tuple(map(_cell, function.__closure__ or ()))
-    names = _Globals(function.__globals__, function.__builtins__)  # type: ignore[attr-defined]
+    names = _Globals(function.__globals__, cast(Any, function).__builtins__)
     copy = FunctionType(function.__code__, names, None, function.__defaults__, cells)
     copy.__kwdefaults__ = function.__kwdefaults__
     return copy

@@ -3,10 +3,10 @@
 from ogcore._interval cimport *
 from ogcore.operations._opcodes cimport *
 
-cdef ival evaluate(int op, ival x, ival y) noexcept nogil
-cdef mask stays_continuous(int op, ival x, ival y, ival z) noexcept nogil
-cdef ival first_slope(int op, ival x, ival y, ival z) noexcept nogil
-cdef ival second_slope(int op, ival x, ival y, ival z) noexcept nogil
+cdef ival evaluate(int op, ival x, ival y) noexcept nogil  # no-cython-lint
+cdef mask stays_continuous(int op, ival x, ival y, ival z) noexcept nogil  # no-cython-lint
+cdef ival first_slope(int op, ival x, ival y, ival z) noexcept nogil  # no-cython-lint
+cdef ival second_slope(int op, ival x, ival y, ival z) noexcept nogil  # no-cython-lint
 cdef ival project_first(int op, ival z, ival x, ival y) noexcept nogil
 cdef ival project_second(int op, ival z, ival x, ival y) noexcept nogil
 cdef ival curvature(int op, ival x, ival y, ival z) noexcept nogil

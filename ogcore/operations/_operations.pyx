@@ -4,6 +4,7 @@
 # series.pxi sets out the notation of the error bounds.
 #
 # A table of function pointers would be shorter than the branches here, but it sends every vector through memory.
+# The modules that include this file inline the rules that it exports, which cython-lint takes to be impossible.
 
 from ogcore._interval cimport *
 from ogcore.operations._opcodes cimport *
@@ -26,7 +27,7 @@ include "families/gamma.pxi"
 include "families/polygamma.pxi"
 
 
-cdef inline ival evaluate(int op, ival x, ival y) noexcept nogil:
+cdef inline ival evaluate(int op, ival x, ival y) noexcept nogil:  # no-cython-lint
     cdef Family family = FAMILIES[op]
     if family == ARITHMETIC_FAMILY:
         return arithmetic_value(op, x, y)
@@ -53,7 +54,7 @@ cdef inline ival evaluate(int op, ival x, ival y) noexcept nogil:
     return entire()
 
 
-cdef inline mask stays_continuous(int op, ival x, ival y, ival z) noexcept nogil:
+cdef inline mask stays_continuous(int op, ival x, ival y, ival z) noexcept nogil:  # no-cython-lint
     cdef Family family = FAMILIES[op]
     if family == ARITHMETIC_FAMILY:
         return arithmetic_continuity(op, x, y, z)
@@ -76,7 +77,7 @@ cdef inline mask stays_continuous(int op, ival x, ival y, ival z) noexcept nogil
     return mask_of(True)
 
 
-cdef inline ival first_slope(int op, ival x, ival y, ival z) noexcept nogil:
+cdef inline ival first_slope(int op, ival x, ival y, ival z) noexcept nogil:  # no-cython-lint
     cdef Family family = FAMILIES[op]
     if family == ARITHMETIC_FAMILY:
         return arithmetic_slope(op, x, y, z)
@@ -103,7 +104,7 @@ cdef inline ival first_slope(int op, ival x, ival y, ival z) noexcept nogil:
     return entire()
 
 
-cdef inline ival second_slope(int op, ival x, ival y, ival z) noexcept nogil:
+cdef inline ival second_slope(int op, ival x, ival y, ival z) noexcept nogil:  # no-cython-lint
     cdef Family family = FAMILIES[op]
     if family == ARITHMETIC_FAMILY:
         return arithmetic_second_slope(op, x, y, z)

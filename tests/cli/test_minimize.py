@@ -10,7 +10,9 @@ from ogcore.cli import main
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "disc.bch").write_text("Variables x in [-9,9]; y in [-9,9]; Minimize x + y; Constraints x^2+y^2 <= 2; end")
+    (tmp_path / "disc.bch").write_text(
+        "Variables x in [-9,9]; y in [-9,9]; Minimize x + y; Constraints x^2+y^2 <= 2; end"
+    )
     (tmp_path / "plain.bch").write_text("Variables x in [-9,9]; Constraints x^2 = 2; end")
 
     def call(*arguments):

@@ -17,7 +17,7 @@ cdef class Fit:
     cdef int* residual     # [count] the atom that each squares
     cdef double* weight    # [count] a lower bound of its factor in the objective
     cdef char* squared     # [terms of the objective]
-    cdef ival* forms       # [atoms * (n + 1)] for each atom, a_1 to a_n and then the rest; the objective's lacks squares
+    cdef ival* forms       # [atoms * (n + 1)] each atom's a_1 to a_n and then the rest; the objective's lacks squares
     cdef ival* steps       # [n] the ranges of d
     cdef ival* combined    # [n]
     cdef double* rates     # [2 * atoms] the sizes of the slopes of each atom's line

@@ -102,7 +102,8 @@ class Account:
         parts = [queue.contents(self._cutoff) for queue in (self._best_first, self._deepest_first) if len(queue)]
         parts += [unit.waiting for unit in self.out]
         if len(parts) > 1:
-            parts = [tuple(map(np.concatenate, zip(*parts, strict=True)))]
+            boxes, bounds, depths = map(np.concatenate, zip(*parts, strict=True))
+            parts = [(boxes, bounds, depths)]
         waiting = Waiting(*(parts[0] if parts else self._best_first.contents()))
         floor, seconds = min(self._floor, self.value), self._start.seconds + self.elapsed
         record = Record(self._task, self.value, self.box, floor, self._least, waiting, reason, self.nodes, seconds)

@@ -125,7 +125,8 @@ def independent_parts(system: System, objective: Expr) -> list[tuple[list[int], 
 
 def _terms(objective: Expr) -> list[Expr]:
     """Through sums, and through products with numbers."""
-    terms, stack = [], [(objective, number(1))]
+    terms: list[Expr] = []
+    stack = [(objective, number(1))]
     for _ in range(MOST_TERMS):
         if not stack:
             return terms

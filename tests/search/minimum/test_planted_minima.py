@@ -79,7 +79,9 @@ def test_planted_minimum(kind):
         constraints = [] if g is None else [lambda x, g=g: g(x) <= 0]
         r = og.minimize(f, bounds, constraints=constraints, integrality=integrality, rtol=1e-5)
         assert r.success and r.minimum.lo <= infimum <= r.minimum.hi
-        assert (r.box[:, 0] == r.box[:, 1]).all() and all(lo <= v <= hi for v, (lo, hi) in zip(r.x, bounds, strict=True))
+        assert (r.box[:, 0] == r.box[:, 1]).all() and all(
+            lo <= v <= hi for v, (lo, hi) in zip(r.x, bounds, strict=True)
+        )
         x = list(map(Fraction, r.x))
         assert f(x) <= r.fun and (g is None or g(x) <= 0) and (kind != "integer" or x[0].denominator == 1)
 
