@@ -47,6 +47,8 @@ cdef double BLAME_TO_NARROW = 0.4  # of the largest
 cdef double DIVING_SHARE = 0.1     # of the nodes, for integers
 cdef int FAR_PATIENCE = 50   # once so many boxes far out on an unbounded side are stuck, the others are not tried
 cdef double FAR = 1e8
+cdef int SPECK_PATIENCE = 10_000  # once so many specks have been split, the others count as stuck
+cdef double SPECK = 1e-11    # the relative width of each side
 cdef int FINE_NODES = 500    # for which atol is set aside, if all the values of the objective seem to be below it
 
 
@@ -88,7 +90,7 @@ cdef class Minimizer:
     cdef Habit monotony, grouping, narrowing, thoroughness
     cdef int rounds
     cdef long long work, nodes, dives, fine_until
-    cdef int stuck, stuck_far
+    cdef int stuck, stuck_far, specks
     cdef double stuck_at
     cdef int stopped
     cdef bint running
@@ -274,6 +276,15 @@ cdef class Minimizer:
         cdef double bound = lower(self.ranges.of[self.goal.graph.objective])
         return is_bounded(z) and self.value - bound <= 1.01 * width(z) and lower(z) - bound <= 0.01 * width(z)
 
+    cdef bint creeps(self, const ival* box) noexcept nogil:
+        """Whether this is one speck too many. Where constraints touch, rounding would leave millions of them."""
+        cdef int i
+        for i in range(self.goal.variables):
+            if not width(box[i]) <= SPECK * mignitude(box[i]):
+                return False
+        self.specks += self.specks < SPECK_PATIENCE
+        return self.specks == SPECK_PATIENCE
+
     cdef bint visit(self, Note* note, Split* split, Context* context) noexcept nogil:
         """Narrow self.box and raise its bound. Returns whether it is to be split."""
         cdef int objective = self.goal.graph.objective
@@ -295,7 +306,9 @@ cdef class Minimizer:
             self.stuck_at = -INFINITY  # as it is already, for those that were tried
             return False
         split[0] = self.splitter.choose(self.ranges.of, vertex, note.depth)
-        if split.variable < 0 or (note.depth % 4 == 3 and self.is_blurred(self.ranges.of)):
+        if split.variable < 0 or self.creeps(self.ranges.of) or (
+            note.depth % 4 == 3 and self.is_blurred(self.ranges.of)
+        ):
             if self.scout.witness.refutes(self.ranges.of) or not self.explore(NULL, True, context):
                 return False
             self.stuck, self.stuck_at = self.stuck + 1, smaller(self.stuck_at, note.bound)

@@ -157,3 +157,10 @@ def test_linear_problems_agree_with_highs():
         r = og.minimize(lambda x, c: c @ x, bounds, (costs,), rows, integrality=whole)
         assert r.success and r.minimum.is_empty == (expected.status == 2)
         assert expected.status == 2 or r.minimum.lo - 1e-5 <= expected.fun <= r.minimum.hi + 1e-5
+
+
+@pytest.mark.parametrize("relation", ["<=", "="])
+def test_constraints_that_touch_end_the_search(relation):
+    constraints = [f"x^2 + y^2 {relation} 2", "x + y >= 2"]
+    r = og.minimize("x - y", {"x": (-3, 3), "y": (-3, 3)}, constraints=constraints)
+    assert r.minimum.lo <= 0 <= r.minimum.hi and r.minimum.lo > -1e-6 and r.nodes < 100_000
