@@ -18,6 +18,7 @@ from ogcore.values._interval_type cimport Interval
 
 from ogcore.contractors._common_parts import share_common_parts
 from ogcore.contractors._lifted import Lifted
+from ogcore.expression._expr import PI_CONSTANT
 from ogcore.machine._rounding import default_mode
 from ogcore.operations._operations import OPCODES
 
@@ -131,8 +132,8 @@ cdef class Lifter:
             key = (RATIONAL, *abs(known).as_integer_ratio())
         elif node.args:
             key = (node.op, node.value, self.places[operands[0]].form.number, self.places[operands[1]].form.number)
-        else:  # such as pi. The system keeps the object alive.
-            key = (NAMED, id(node.value))
+        else:  # only pi, since a pickle makes one object of all numbers with one enclosure. The system keeps it alive.
+            key = (NAMED, id(node.value)) if known == PI_CONSTANT.value else None
         return self.algebra.number(key, value)
 
     cdef Form tree(self, int index, int number, int op, Form left, Form right) noexcept:

@@ -1,10 +1,13 @@
 """A bound on a sub-expression serves wherever that occurs, and only where it is the same."""
 
+import pickle
+
 import numpy as np
 import pytest
 
 import ogcore as og
 from ogcore.contractors._lifting import sharing_constraints
+from support.solving import times_covered
 
 SIDES = dict.fromkeys("xyzw", (-99, 99))
 
@@ -48,6 +51,18 @@ def test_numbers_with_one_enclosure_are_not_the_same():
     x, y, z, _ = og.variables("x y z w")
     thick = og.Interval(1, 2) * x + y
     assert z_of([thick == 0, z == thick]) == [-99, 99]
+
+
+def test_numbers_too_long_to_be_exact_stay_apart_in_a_pickle():
+    """Both products are known as [1.8e308, inf]. The solution is x = 1, y = log(2)."""
+    constraints = ["log(2e1000*1e1000*1e1000*x) - log(1e1000*1e1000*1e1000*x) = y", "x = 1"]
+    result = og.solve(pickle.loads(pickle.dumps(og.System(constraints, dict.fromkeys("xy", (0.5, 1))))), timeout=60)
+    assert times_covered(result, (1, np.log(2)))
+
+
+def test_pi_is_one_number_in_a_pickle():
+    system = pickle.loads(pickle.dumps(og.System(["pi*x + y <= 0", "z = exp(pi*x + y)"], SIDES)))
+    assert sharing_constraints(system) == [0, 1]
 
 
 def test_a_branch_that_is_not_taken_bounds_nothing():
