@@ -25,8 +25,11 @@ cdef inline int bits(mask m, int p) noexcept nogil:
 
 
 cdef inline real size_of(ival x) noexcept nogil:
-    """The width, but finite, so that a first finite bound counts as a gain."""
-    return width(pair_min(x, both(splat(1e300))))
+    """A quarter of the width within the doubles. It is finite, so that a first finite bound counts as a gain.
+
+    It must never be negative: any share of it would then be larger, and the least gain would wake the slot's blocks.
+    """
+    return width(pair_mul(pair_min(x, both(splat(1.7976931348623157e308))), both(splat(0.25))))
 
 
 cdef void restore(Slices* s) noexcept nogil:
@@ -56,7 +59,7 @@ cdef inline void announce(Slices* s, int slot) noexcept nogil:
     if not below & s.alive:
         return
     cdef double whole = s.base[2 * slot] + s.base[2 * slot + 1]
-    cdef double least = (whole * s.floor if whole < 1e299 else 0.0) + 1e-290
+    cdef double least = 0.25 * ((whole * s.floor if whole < 1e299 else 0.0) + 1e-290)
     for p in range(parts()):
         limits[p] = size_of(part(s, p)[slot]) * s.remains - least
     wake(s, slot)

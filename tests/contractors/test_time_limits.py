@@ -11,6 +11,7 @@ import ogcore as og
 from ogcore.branching._strategies import make_plan
 from ogcore.contractors._lifted_strategy import LiftedStrategy
 from ogcore.contractors._problem import Problem
+from support.solving import times_covered
 
 # Each revision gains 10^-11, so without a limit these would run for hours.
 CRAWL = og.System(["x = 0.99999999999*y", "y = x"], dict.fromkeys("xy", (-1, 1)))
@@ -60,6 +61,17 @@ def test_no_time_is_no_work_and_plenty_changes_nothing():
 def test_a_bad_timeout_is_refused(timeout, error):
     with pytest.raises(error, match="timeout"):
         og.HC4(CRAWL).contract(CRAWL.box, timeout=timeout)
+
+
+@pytest.mark.parametrize("lanes", ["1", "4"])
+@pytest.mark.parametrize("root", [2 * 10**301, -(10**308)], ids=["2e301", "-1e308"])
+def test_small_gains_end_the_propagation_among_the_largest_doubles(root, lanes, monkeypatch):
+    monkeypatch.setenv("OGCORE_LANES", lanes)
+    x, y = og.variables("x y")
+    side = sorted([0.5 * root, 1.5 * root])
+    system = og.System([x - root == 0.99999999999 * (y - root), y == x], {"x": side, "y": side})
+    result = og.solve(system, timeout=20)
+    assert result.complete and times_covered(result, (root, root))
 
 
 def damped(x):
