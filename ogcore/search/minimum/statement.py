@@ -11,10 +11,8 @@ from ogcore.model._sources import is_traced, listed
 from ogcore.model._system import System, assemble
 from ogcore.model._tracing import trace_array
 from ogcore.model._unknowns import Unknowns
+from ogcore.search.minimum.inner import inside_given, inside_rounded
 from ogcore.values._boxes import Bounds
-from ogcore.values._interval_type import Interval
-
-SHORT = (1 << 20) - 1  # a double whose last bits are these zeros is no rounded decimal or constant
 
 
 def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any) -> tuple[System, Bounds]:
@@ -26,12 +24,19 @@ def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any)
         raise ValueError(
             "there is no objective: give a function, a System with objective=..., or a file with a 'minimize' section"
         )
+    if isinstance(bounds, Iterator):  # they are read twice
+        bounds = list(bounds)
+    kept: list[int] = []  # the places of the sides that a System brings
     if isinstance(fun, System):
         if bounds is None and not sources and integrality is None:
-            return fun, _inside(fun.box)
-        if isinstance(bounds, Mapping):  # which may name only some
-            bounds = {**dict(zip(fun.variables, map(Interval, *fun.box.T), strict=True)), **bounds}
-        unknowns = Unknowns(fun.box if bounds is None else bounds, variables=fun.variables)
+            return fun, inside_rounded(fun.box)
+        if bounds is None:
+            bounds, kept = fun.box, list(range(len(fun.variables)))
+        elif isinstance(bounds, Mapping):  # which may name only some, and an array for all its elements
+            given = set(map(str, bounds))
+            kept = [i for i, name in enumerate(fun.variables) if given.isdisjoint((name, name.rpartition("[")[0]))]
+            bounds = {**{fun.variables[i]: tuple(fun.box[i].tolist()) for i in kept}, **bounds}
+        unknowns = Unknowns(bounds, variables=fun.variables)
         objective, made = fun._objective_expr, list(fun.constraints)
     elif bounds is None:
         raise TypeError("bounds are needed: a pair (lo, hi) for each variable, with None for no bound, or a mapping")
@@ -44,7 +49,9 @@ def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any)
             made += _from_scipy(source, unknowns, f"constraint {position}")
     made += _integers(integrality, unknowns.names)
     system = assemble(unknowns.names, unknowns.box, made, objective)
-    return system, system.box if not isinstance(fun, System) and _is_exact(bounds) else _inside(system.box)
+    inner = inside_given(bounds, unknowns).copy()
+    inner[kept] = inside_rounded(system.box[kept])
+    return system, inner
 
 
 def _objective(fun: Any, args: Any, unknowns: Unknowns) -> Expr:
@@ -117,22 +124,3 @@ def _integers(integrality: Any, names: tuple[str, ...]) -> list[Constraint]:
         raise ValueError(f"integrality has {flags.size} entries, for {len(names)} variables")
     whole = np.broadcast_to(flags, len(names))
     return [Constraint(variable(name), "integer") for name, flag in zip(names, whole, strict=True) if flag]
-
-
-def _is_exact(bounds: Any) -> bool:
-    """Whether every bound is surely a double."""
-    if isinstance(bounds, np.ndarray) and bounds.dtype.kind == "f":
-        return bounds.itemsize <= 8
-    if isinstance(bounds, Mapping | list | tuple | np.ndarray):
-        return all(map(_is_exact, bounds.values() if isinstance(bounds, Mapping) else bounds))
-    if hasattr(bounds, "lb"):
-        return _is_exact([bounds.lb, bounds.ub])
-    if isinstance(bounds, int | np.integer):
-        return abs(int(bounds)) <= 2**53
-    return bounds is None or isinstance(bounds, float | Interval)
-
-
-def _inside(box: Bounds) -> Bounds:
-    """A bound such as 1/10 has been rounded outward, so the double at that end is no proof of anything."""
-    rounded = (box.view(np.int64) & SHORT != 0) & (box[:, :1] != box[:, 1:])
-    return np.where(rounded, np.nextafter(box, [math.inf, -math.inf]), box)
