@@ -86,6 +86,7 @@ cdef class Fit:
         cdef const ival* y
         cdef ival reach
         cdef Line line
+        cdef double half
         cdef int i, j, k, n = self.n
         self.work += (20 + 3 * n) * self.graph.size
         for i in range(self.graph.count):
@@ -93,7 +94,8 @@ cdef class Fit:
             memset(form, 0, n * sizeof(ival))
             form[n], self.vertex.errors[i] = self.ranges.of[i], 0.0
             if atom.kind == VARIABLE:
-                form[n], form[i] = point(midpoint(form[n])), point(0.5 * width(form[n]) + 1e-200)
+                half = 0.5 * upper(form[n]) + 0.5 * neg_lower(form[n])  # the whole width may overflow
+                form[n], form[i] = point(midpoint(form[n])), point(larger(half, 1e-200))
                 self.steps[i] = div(sub(self.ranges.of[i], form[n]), form[i])
                 continue
             if atom.derived or not atom.relaxed or atom.kind == CONSTANT or atom.kind == OPAQUE:

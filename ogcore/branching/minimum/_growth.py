@@ -60,9 +60,9 @@ def minorant(form: Form, box: Sequence[Sequence[float]]) -> dict[Monomial, tuple
         else:
             lower, steepest = lower + size, max(steepest, power)
     spare = (1 - level).lo
-    if not (spare > 1e-9 and lower.hi < math.inf):
+    if not (spare > 1e-9 and (base := (2 * lower / spare).hi) < math.inf):
         return None
-    radius = Interval(max(1.0, (2 * lower / spare).hi)) ** Interval(1 / (1 - steepest))
+    radius = Interval(max(1.0, base)) ** Interval(1 / (1 - steepest))
     if not (offset := (lower * radius).hi) < math.inf:
         return None
     for atom, degree in degrees.items():

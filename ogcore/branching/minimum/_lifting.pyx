@@ -348,6 +348,8 @@ cdef class Lifter:
             factor = self.nodes[index]
             if exponent == 1 and factor.op == OP_LOG and exponents.get((<Node>factor.operands[0]).index) == 1:
                 node = self.curve(OP_XLOGX, factor.operands[0], None)
+                if exponents.get(node.index) == -1:  # they would cancel, and might leave no factor
+                    continue
                 del exponents[index], exponents[(<Node>factor.operands[0]).index]
                 exponents[node.index] = exponents.get(node.index, 0) + 1
         for index, exponent in exponents.items():
