@@ -64,7 +64,9 @@ cdef class Descent:
             self.x[i], self.place[i] = smaller(larger(start[i], lower(side)), upper(side)), -1
             if width(side) > 1e-290:
                 size = larger(real_abs(self.x[i]), 1.0)
-                self.units[self.moving] = width(side) if width(side) < 10.0 * size else size
+                size = width(side) if width(side) < 10.0 * size else size
+                # On a side of a few doubles, a step to the next one must still count as convergence.
+                self.units[self.moving] = larger(size, 1e-7 * real_abs(self.x[i]))
                 self.place[i], self.variable[self.moving] = self.moving, i
                 self.moving += 1
 

@@ -34,7 +34,7 @@ cdef class Scout:
             else:
                 at = midpoint(box[i]) if width(box[i]) < HUGE else 1.0
             self.start[i] = smaller(larger(at, lower(box[i])), upper(box[i]))
-        self.witness.offer(self.start, False)
+        self.witness.offer(self.start, urgent)
         if self.witness.value < before - tolerance or urgent or context.work >= self.next_search:
             self.searches += 1
             # By turns in the box, which leads somewhere new, and in the whole domain, which leads further.
