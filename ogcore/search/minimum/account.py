@@ -10,6 +10,7 @@ import numpy as np
 from ogcore.branching.minimum._findings import Findings, Waiting
 from ogcore.branching.minimum._minimizer import Minimizer
 from ogcore.branching.minimum._queue import Queue
+from ogcore.machine._rounding import default_mode
 from ogcore.search.minimum.optimum import is_close_enough
 from ogcore.search.minimum.record import Record
 from ogcore.search.minimum.task import Task
@@ -31,7 +32,8 @@ class Unit:
 
     def run(self, minimizer: Minimizer, deadline: float = math.inf) -> Findings:
         deadline = min(deadline, self.deadline)
-        return minimizer.run(self.waiting, self.value, self.seconds, deadline, self.room, self.deepest_first)
+        with default_mode():  # a worker may flush subnormals, which would move the point that it hands back
+            return minimizer.run(self.waiting, self.value, self.seconds, deadline, self.room, self.deepest_first)
 
 
 class Account:

@@ -121,7 +121,7 @@ class Optimum:
 
 def is_close_enough(lo: float, hi: float, settings: Settings) -> bool:
     """The size of an interval is taken to be its least distance from 0."""
-    return hi - lo <= max(settings.atol, settings.rtol * max(lo, -hi, 0.0))
+    return hi < math.inf and hi - lo <= max(settings.atol, settings.rtol * max(lo, -hi, 0.0))
 
 
 def _decode(data: Any) -> Optimum:

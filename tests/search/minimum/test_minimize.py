@@ -2,11 +2,14 @@
 
 import math
 import re
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
 import pytest
 import scipy.sparse
+import scipy.special
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, least_squares
 
 import ogcore as og
@@ -86,6 +89,8 @@ def test_equations_are_exact_unless_relaxed():
         ("-x - y", [(0, 9)] * 2, ["0.1*x + 0.1*y <= 0.3", "integer(x)", "integer(y)"], -3),
         ("(x - 0.3)^2", [(-1, 1)], "integer(4*x)", Fraction(1, 400)),
         ("(1e9*x - 3)^2 + (1e-9*y - 2)^2 + 1", [(0, 1e-8), (0, 1e10)], (), 1),
+        ("x + y^4 - 2*y^2", [(-2, 2)] * 2, "3*x = 1", Fraction(-2, 3)),
+        ("x", [(-2, 2)], "(x + 1)/3 = 1.0000000001/3", Fraction(1, 10**10)),
         ("5", {"x": (0, 1)}, (), 5),
     ],
 )
@@ -108,6 +113,24 @@ def test_a_fit_takes_few_nodes():
     r = og.minimize(lambda p: np.sum(residuals(p) ** 2), [(0, 10), (0, 5)] * 2)
     local = 2 * least_squares(residuals, [3, 2, 1, 0.3]).cost
     assert r.success and r.minimum.lo <= local and r.fun == pytest.approx(local) and r.nodes < 1000
+
+
+def test_a_fit_over_all_the_doubles():
+    rates, largest = np.array([1, 1.1, 1.2, 1.3]), sys.float_info.max
+    r = og.minimize(lambda x: np.sum(np.sin(x[0] * 1e-308 * rates - 1) ** 2), [(-largest, largest)])
+    assert r.success and r.fun < 0.04  # the value at 8.6e307 is 0.0373
+
+
+def test_a_product_whose_factors_cancel():
+    assert holds(og.minimize(lambda x: x[0] * np.log(x[0]) / scipy.special.entr(x[0]), [(0.2, 0.5)], rtol=1e-3), -1)
+
+
+def test_a_polynomial_whose_growth_overflows():
+    assert og.minimize("x^2 - 1e308*x", [FREE], timeout=0.2).minimum.lo == -math.inf
+
+
+def test_no_tolerance_is_met_without_a_point():
+    assert not og.minimize("exp(x)", [(1000, 2000)], rtol=10).success
 
 
 def test_a_convex_quadratic_takes_few_nodes():
@@ -171,6 +194,12 @@ def test_the_callers_mode_does_not_matter(mode):
     with host_mode(mode):
         r = og.minimize(system)
     assert r.minimum == expected.minimum and np.array_equal(r.box, expected.box)
+
+
+def test_a_worker_that_flushes_subnormals_keeps_the_point():
+    with host_mode("flush"), ThreadPoolExecutor(1) as executor:
+        r = og.minimize("x", [(1e-310, 1.0)], executor=executor)
+    assert r.x[0] >= 1e-310 and 1e-310 in r.minimum
 
 
 def test_the_public_files():
