@@ -141,7 +141,8 @@ cdef class Minimizer:
 
     cdef double tolerance(self, double value) noexcept nogil:
         """A little less than the width that is allowed to an interval that ends at this value."""
-        return 0.99 * larger(0.0 if self.nodes < self.fine_until else self.atol, self.rtol / (1.0 + self.rtol) * real_abs(value))
+        cdef double atol = 0.0 if self.nodes < self.fine_until else self.atol
+        return 0.99 * larger(atol, self.rtol / (1.0 + self.rtol) * real_abs(value))
 
     cdef void lower_cutoff(self, double value) noexcept nogil:
         self.value = smaller(value, self.value)
@@ -170,6 +171,7 @@ cdef class Minimizer:
         cdef Finding finding
         cdef double bound
         cdef ival known
+        cdef bint alone
         if self.slopes.useful and is_due(&self.monotony):
             memcpy(self.box, self.ranges.of, self.goal.variables * sizeof(ival))
             finding = self.slopes.examine(self.box)
@@ -179,7 +181,8 @@ cdef class Minimizer:
                 return False
         if is_due(&self.grouping):
             bound, known = self.slopes.lower_bound(self.ranges.of), self.ranges.of[objective]
-            judge(&self.grouping, bound > upper(known) or (self.program is None and self.fit is None) or not is_bounded(known), 2.0, 32.0)
+            alone = self.program is None and self.fit is None
+            judge(&self.grouping, bound > upper(known) or alone or not is_bounded(known), 2.0, 32.0)
             return bound < INFINITY and self.ranges.narrow(objective, pair(-bound, INFINITY))
         return True
 

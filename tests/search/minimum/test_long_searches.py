@@ -46,7 +46,7 @@ def test_executors(pool):
 def test_dask():
     distributed = pytest.importorskip("distributed")
     options = {"processes": False, "n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with distributed.Client(host="127.0.0.1", set_as_default=False, **options) as client:
+    with distributed.Client(host="127.0.0.1", protocol="tcp://", set_as_default=False, **options) as client:
         r = og.minimize(*spread(8), executor=client.get_executor(pure=False))
     assert r.success and -16 in r.minimum
 

@@ -79,7 +79,8 @@ def test_planted_minimum(kind):
         constraints = [] if g is None else [lambda x, g=g: g(x) <= 0]
         r = og.minimize(f, bounds, constraints=constraints, integrality=integrality, rtol=1e-5)
         assert r.success and r.minimum.lo <= infimum <= r.minimum.hi
-        assert (r.box[:, 0] == r.box[:, 1]).all() and all(lo <= v <= hi for v, (lo, hi) in zip(r.x, bounds, strict=True))
+        assert (r.box[:, 0] == r.box[:, 1]).all()
+        assert all(lo <= v <= hi for v, (lo, hi) in zip(r.x, bounds, strict=True))
         x = list(map(Fraction, r.x))
         assert f(x) <= r.fun and (g is None or g(x) <= 0) and (kind != "integer" or x[0].denominator == 1)
 
@@ -140,7 +141,9 @@ def test_the_box_holds_the_solution_of_two_equations():
     ],
 )
 def test_a_nearly_feasible_problem_gets_no_point(constraints, gap):
-    r = og.minimize("x - y", {"x": (-3, 3), "y": (-3, 3)}, constraints=[c.format(gap) for c in constraints])
+    timeout = 0.1 if gap == "1e-17" else None  # curves that touch to within rounding take millions of boxes
+    written = [c.format(gap) for c in constraints]
+    r = og.minimize("x - y", {"x": (-3, 3), "y": (-3, 3)}, constraints=written, timeout=timeout)
     assert r.box is None and r.x is None and r.fun == math.inf
     assert r.reason == "infeasible" or gap == "1e-17" or "floor" in constraints[0]
 
