@@ -143,8 +143,8 @@ cdef class Minimizer:
 
     cdef double tolerance(self, double value) noexcept nogil:
         """A little less than the width that is allowed to an interval that ends at this value."""
-        cdef double relative = self.rtol / (1.0 + self.rtol) * real_abs(value)
-        return 0.99 * larger(0.0 if self.nodes < self.fine_until else self.atol, relative)
+        cdef double atol = 0.0 if self.nodes < self.fine_until else self.atol
+        return 0.99 * larger(atol, self.rtol / (1.0 + self.rtol) * real_abs(value))
 
     cdef void lower_cutoff(self, double value) noexcept nogil:
         self.value = smaller(value, self.value)
