@@ -8,6 +8,7 @@ from typing import Any
 from ogcore import _stored
 from ogcore.expression._expr import (
     ARITY,
+    PI_CONSTANT,
     Constraint,
     Expr,
     as_expr,
@@ -59,7 +60,7 @@ def decode_expressions(data: Any) -> list[Expr]:
     def earlier(index: Any) -> Expr:
         if type(index) is not int or not 0 <= index < len(nodes):
             raise ValueError("an operand is not an earlier node")
-        return nodes[index]
+        return _own(nodes[index])
 
     for op, *fields in data["nodes"]:
         if op == "integer_power":
@@ -72,6 +73,13 @@ def decode_expressions(data: Any) -> list[Expr]:
         else:
             raise ValueError(f"{op} has {len(fields)} operands")
     return [earlier(root) for root in data["roots"]]
+
+
+def _own(node: Expr) -> Expr:
+    """One row holds all constants with one enclosure, which may be different numbers. So each use gets its own node."""
+    if node.op != "constant" or isinstance(node.known, int | float | Fraction) or node.known == PI_CONSTANT.value:
+        return node
+    return Expr("constant", (), node.value, node.known)
 
 
 def _decode_leaf(kind: str, fields: list[Any]) -> Expr:

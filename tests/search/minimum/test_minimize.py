@@ -1,6 +1,7 @@
 """What minimize and maximize take, and what they answer."""
 
 import math
+import pickle
 import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -206,3 +207,11 @@ def test_the_public_files():
     for path in sorted(shared_path("systems/optim").glob("*.bch")):
         r = og.minimize(og.read(path), rtol=1e-3, atol=1e-7, equality_tol=1e-8)
         assert (r.success or r.reason == "unbounded") and r.nodes < 50_000, path.name
+
+
+def test_constants_with_one_enclosure_stay_apart_in_a_pickle():
+    """The two products of each formula are stored as one row, and are different numbers."""
+    long = pickle.loads(pickle.dumps(og.Function("log(1e1000*1e1000*1e1000*x) - log(2e1000*1e1000*1e1000*x)")))
+    assert -math.log(2) in og.minimize(long, [(1, 2)], timeout=0.05).minimum
+    thick = pickle.loads(pickle.dumps(og.Function("([1, 2]*x) / ([1, 2]*x)")))
+    assert thick.range([(0, 1)]).outer == og.Interval(0.5, 2)

@@ -141,9 +141,7 @@ def test_the_box_holds_the_solution_of_two_equations():
     ],
 )
 def test_a_nearly_feasible_problem_gets_no_point(constraints, gap):
-    timeout = 0.1 if gap == "1e-17" else None  # curves that touch to within rounding take millions of boxes
-    written = [c.format(gap) for c in constraints]
-    r = og.minimize("x - y", {"x": (-3, 3), "y": (-3, 3)}, constraints=written, timeout=timeout)
+    r = og.minimize("x - y", {"x": (-3, 3), "y": (-3, 3)}, constraints=[c.format(gap) for c in constraints])
     assert r.box is None and r.x is None and r.fun == math.inf
     assert r.reason == "infeasible" or gap == "1e-17" or "floor" in constraints[0]
 
