@@ -1,4 +1,4 @@
-"""Large sparse systems: time and peak memory, building included, each in a new process.
+"""Large sparse systems: time and peak memory, building included. Each is the best of three new processes.
 
     IBEXSOLVE=/path/to/ibexsolve python bench/large_systems.py [--timeout SECONDS] [PART OF A NAME ...]
 
@@ -89,7 +89,8 @@ def main() -> None:
     lines, seconds = [], {}
     for name, build in {**SYSTEMS, **from_files()}.items():
         if any(part in name for part in arguments.names):
-            seconds[name], solving, megabytes, *rest = in_new_process(measure, build, arguments.timeout)
+            runs = [in_new_process(measure, build, arguments.timeout) for _ in range(3)]
+            seconds[name], solving, megabytes, *rest = min(runs)
             lines.append([name, f"{seconds[name]:.3g}", f"{solving:.3g}", f"{megabytes:.0f}", *rest])
             print(*lines[-1], file=sys.stderr)
     header = ["", "seconds", "of which solve", "peak MB", "nodes", "answer"]

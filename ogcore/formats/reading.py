@@ -1,12 +1,12 @@
 """The conditions under which text is read."""
 
-import gc
 import sys
 import warnings
 from collections.abc import Callable
 from typing import TypeVar
 
 from ogcore._errors import ParseError
+from ogcore.machine._collector import collector_paused
 from ogcore.machine._rounding import default_mode
 
 T = TypeVar("T")
@@ -15,15 +15,9 @@ LARGE = 100_000
 
 
 def guarded(read: Callable[[], tuple[T, list[str]]], name: str, pause_collector: bool) -> T:
-    """Call `read` in the default rounding mode, and then give its warnings.
-
-    Expressions have no cycles, so the garbage collector finds nothing in them, but it doubles the time to build many.
-    """
-    paused = pause_collector and gc.isenabled()
-    if paused:
-        gc.disable()
+    """Call `read` in the default rounding mode, and then give its warnings."""
     try:
-        with default_mode():
+        with collector_paused(pause_collector), default_mode():
             result, doubts = read()
     except MemoryError:
         pass  # the traceback holds what was built until this block is left
@@ -31,9 +25,6 @@ def guarded(read: Callable[[], tuple[T, list[str]]], name: str, pause_collector:
         for doubt in doubts:
             warnings.warn(doubt, UserWarning, stacklevel=_first_level_outside())
         return result
-    finally:
-        if paused:
-            gc.enable()
     raise ParseError(f"{name} needs more memory than the limit of this process allows")
 
 

@@ -9,6 +9,7 @@ from ogcore.expression._expr import Expr, postorder
 from ogcore.interop._pyomo_expressions import Converter, PyomoObject, expressions
 from ogcore.interop._pyomo_tightening import Options, Tightening
 from ogcore.interop._pyomo_variables import Infeasible, Side, Variable, as_bounds
+from ogcore.machine._collector import collector_paused
 from ogcore.machine._rounding import default_mode
 from ogcore.model._function import functions_of
 from ogcore.values._interval_type import Interval
@@ -82,10 +83,11 @@ def fbbt(
             _nonnegative("improvement_tol", improvement_tol, float),
         )
         constraints, optional, fixed = _contents(comp, descend_into)
-        tightening = Tightening(constraints, options)
-        for name in dict.fromkeys(name for row in tightening.rows for name in row.unknown):
-            _LOGGER.warning("Unsupported expression type for FBBT: %s. It is taken for any number.", name)
-        tightening.run()
+        with collector_paused(len(constraints) > 1000):
+            tightening = Tightening(constraints, options)
+            for name in dict.fromkeys(name for row in tightening.rows for name in row.unknown):
+                _LOGGER.warning("Unsupported expression type for FBBT: %s. It is taken for any number.", name)
+            tightening.run()
 
         bounds = _ComponentMap()
         for constraint in optional:
