@@ -23,6 +23,7 @@ from ogcore.expression._graph import constant_value
 from ogcore.expression._refusals import BRANCHING, NOT_A_NUMBER, is_tracing, refusal
 from ogcore.expression._render import PI, render
 from ogcore.expression._walk import postorder
+from ogcore.machine._collector import untrack
 from ogcore.machine._rounding import default_mode
 from ogcore.operations._table import OPERATIONS
 from ogcore.values._array import IntervalArray
@@ -127,6 +128,7 @@ class Expr(_Symbolic):
         # Set if the node surely is one real number: that number if it is rational, else its enclosure.
         # None if it depends on a variable or on an Interval, or may be undefined.
         self.known = known
+        untrack(self, args)
 
     __add__, __radd__ = _operators("add")
     __sub__, __rsub__ = _operators("sub")

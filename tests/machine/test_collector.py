@@ -1,6 +1,7 @@
-"""The garbage collector is left as it was found."""
+"""The garbage collector is left as it was found, and expressions do without it."""
 
 import gc
+import sys
 
 import pytest
 
@@ -18,3 +19,13 @@ def test_after_building_a_large_system_or_failing_to(enabled):
         assert gc.isenabled() == enabled
     finally:
         gc.enable()
+
+
+def test_a_deep_expression_is_freed_without_the_collector():
+    x, y = og.variables("x y")
+    before, total = sys.getrefcount(x), y
+    for _ in range(200_000):
+        total = total + x
+    assert not gc.is_tracked(total) and sys.getrefcount(x) == before + 200_000
+    del total
+    assert sys.getrefcount(x) == before
