@@ -16,4 +16,5 @@ cdef bint keep_useful(
     Problem problem, const double* precision, const ival* box, char* marks, char* memory, Context* context
 ) noexcept nogil
 cdef double clarity(Problem problem, const ival* box, double enough, char* memory, Context* context) noexcept nogil
+cdef bint is_of_usual_size(Problem problem, const ival* box, char* memory, Context* context) noexcept nogil
 cdef bint nears_singular_zero(Problem problem, const ival* box, char* memory, Context* context) noexcept nogil

@@ -19,6 +19,7 @@ cdef enum:
 
 cdef double NOISE_FACTOR = 1e7
 cdef double SMALL = 0.01
+cdef double USUAL = 1e4
 cdef double URGENT = 1e6
 cdef double THICK = 1e-12  # a constant that is wider, for its size, is an interval and no rounded number
 cdef double LARGEST = 1.7976931348623157e308
@@ -198,6 +199,27 @@ cdef double clarity(Problem problem, const ival* box, double enough, char* memor
                 return enough
             most = larger(mignitude(z) / noise, most)
     return most
+
+
+cdef bint is_of_usual_size(Problem problem, const ival* box, char* memory, Context* context) noexcept nogil:
+    """Whether an equation is not much nearer to 0 in the box than elsewhere in the domain. It may be noisy throughout."""
+    cdef const Code* code
+    cdef ival* spot = <ival*>memory
+    cdef double usual
+    cdef Work work
+    cdef ival z
+    cdef int i, trial
+    for i in range(problem.equations):
+        code = problem.constraints[problem.equation[i]].code
+        work = lay_out(code, spot + problem.variables)
+        context.work += 4 * code.slots
+        usual = 0.0
+        for trial in range(2, 5):
+            usual = larger(magnitude(at_sample(code, problem.domain, trial, spot, &work)), usual)
+        z = at_sample(code, box, 2, spot, &work)
+        if 0.0 < usual < USUAL * mignitude(z) < INFINITY and USUAL * width(z) < mignitude(z):
+            return True
+    return False
 
 
 cdef bint nears_singular_zero(Problem problem, const ival* box, char* memory, Context* context) noexcept nogil:

@@ -13,7 +13,8 @@ from ogcore.branching._certificate cimport (
 )
 from ogcore.branching._measures cimport has_volume, is_fine, is_free, is_one_point, is_tight, lies_within, round_inward
 from ogcore.branching._noise cimport (
-    CLEAR, DROWNED, STEEPED, Noise, clarity, keep_useful, mark_thick, nears_singular_zero, noise_in, noise_size,
+    CLEAR, DROWNED, STEEPED, Noise, clarity, is_of_usual_size, keep_useful, mark_thick, nears_singular_zero, noise_in,
+    noise_size,
 )
 from ogcore.branching._other_forms cimport SHARPER, TAYLOR, OtherForms
 from ogcore.branching._streak cimport LONG_STREAK, Streak, extend, is_within_reach
@@ -197,10 +198,11 @@ cdef class Searcher:
             return False
         cdef double clear = clarity(self.problem, box, FAINT, self.memory, context)
         self.faint_samples = self.faint_samples + 1 if clear < FAINT else 0
-        cdef bint dim = clear < DIM or (
+        cdef bint usual = clear < DIM and is_of_usual_size(self.problem, box, self.memory, context)
+        cdef bint dim = (clear < DIM and not usual) or (
             self.problem.square and nears_singular_zero(self.problem, box, self.memory, context)
         )
-        self.dim_samples += 1 if dim else -4 if clear >= FAINT else 0
+        self.dim_samples += 1 if dim else -4 if usual or clear >= FAINT else 0
         self.dim_samples = max(0, min(self.dim_samples, DIM_SAMPLES + 16))
         if self.faint_samples >= FAINT_SAMPLES:
             self.forms.ask_for(SHARPER + TAYLOR)

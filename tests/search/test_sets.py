@@ -10,7 +10,7 @@ import pytest
 import ogcore as og
 from ogcore.search import arguments
 from ogcore.search._volume import volume
-from support.solving import assert_covers, contains, holds, solved, times_covered
+from support.solving import assert_certifies, assert_covers, contains, holds, solved, times_covered
 
 SIDE, WIDE, LINE = (-2, 2), (-10, 10), (-math.inf, math.inf)
 CIRCLE = og.System("x^2 + y^2 = 1", {"x": SIDE, "y": SIDE})
@@ -211,3 +211,9 @@ def test_a_cluster_along_a_line_stays_one(seed):
     result = solved([expanded == 0, y == chance.choice([x, 1 - x / 3, og.sin(x)])], WIDE, WIDE)
     assert (len(result.solutions), len(result.undecided)) == (0, 1) and result.nodes < 100_000
     assert contains(result.undecided[0, :1], [root]) and np.diff(result.undecided).max() < 0.05
+
+
+def test_an_equation_that_is_noisy_throughout_is_no_cluster():
+    """It has six good digits, and takes some 50,000 nodes."""
+    r = og.solve(og.System("(x - 60) * (sin(1e7*x)^2 + cos(1e7*x)^2 - 0.8) = 0", {"x": (59.99, 60.003)}))
+    assert_certifies(r, [[60]])
