@@ -202,7 +202,7 @@ cdef double clarity(Problem problem, const ival* box, double enough, char* memor
 
 
 cdef bint is_of_usual_size(Problem problem, const ival* box, char* memory, Context* context) noexcept nogil:
-    """Whether an equation is not much nearer to 0 in the box than elsewhere in the domain. It may be noisy throughout."""
+    """Whether an equation is not much nearer to 0 in the box than elsewhere. It may be noisy all over the domain."""
     cdef const Code* code
     cdef ival* spot = <ival*>memory
     cdef double usual
