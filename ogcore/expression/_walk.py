@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, Protocol, TypeVar
 
+from ogcore.expression._leaves import variables_in
+
 
 class Node(Protocol):
     """What walks and rendering need of an Expr, which builds on them."""
@@ -38,22 +40,6 @@ def postorder(*roots: N) -> list[N]:
             else:
                 order.append(node)
     return order
-
-
-def variables_in(roots: Iterable[N]) -> dict[str, N]:
-    """The variables that occur in any of the expressions: one node for each name."""
-    found: dict[str, N] = {}
-    seen: set[int] = set()
-    stack = list(roots)
-    while stack:
-        node = stack.pop()
-        if node.args:
-            if id(node) not in seen:
-                seen.add(id(node))
-                stack += node.args
-        elif node.op == "variable":
-            found[node.value] = node
-    return found
 
 
 def variable_names(roots: Iterable[Node]) -> set[str]:

@@ -9,8 +9,8 @@ import numpy as np
 
 from ogcore.expression._arrays import ExprArray
 from ogcore.expression._expr import Constraint, Expr
+from ogcore.expression._leaves import variables_in
 from ogcore.expression._variables import array_of
-from ogcore.expression._walk import variables_in
 from ogcore.formats.formula import Formulas
 from ogcore.model._running import flattened
 from ogcore.model._sources import (

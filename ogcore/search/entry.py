@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 
     from ogcore.search.files import Path
 
+SMALL = 2000  # variables. With more, a head start on the caller's thread may end within its first node, in vain.
+
 
 def solve(
     system: System,
@@ -99,7 +101,8 @@ def solve(
                 if keeper is not None:
                     keeper.hurry()
             else:
-                crew = Threads(searcher, count, isinstance(strategy, str), mode)
+                head_start = isinstance(strategy, str) and len(system.variables) <= SMALL
+                crew = Threads(searcher, count, head_start, mode)
             account = Account(start, searcher, limits, began, Bounder(system))
             result, failure = _search(account, crew, limits, guard, keeper, progress)
         _raise_if_failed(guard.caught or failure, result)

@@ -11,6 +11,7 @@ import pytest
 
 import ogcore as og
 from ogcore.expression._expr import ONE_ARGUMENT, Constraint, as_expr, postorder, rational, render
+from ogcore.expression._walk import variable_names
 from ogcore.operations._table import OPERATIONS
 from support.modes import HOSTILE_MODES, host_mode
 from support.reading import exact_value
@@ -205,3 +206,12 @@ def test_the_callers_mode_does_not_matter(mode):
     with host_mode(mode):
         found = made()
     assert found == made() == ["x - 5e-324 == 0", "x^5e-324", "1", "0.1*x", "1"]
+
+
+def test_shared_nodes_are_searched_for_variables_once():
+    """As a tree, each of these has 2^200 leaves."""
+    x, y = og.variables("x y")
+    doubled, pair = x * y, (x, y)
+    for _ in range(200):
+        doubled, pair = doubled + doubled, (og.Expr("add", pair), og.Expr("mul", pair))
+    assert variable_names([doubled]) == variable_names(pair) == {"x", "y"}

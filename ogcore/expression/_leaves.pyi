@@ -1,0 +1,6 @@
+from collections.abc import Iterable
+from typing import TypeVar
+
+_N = TypeVar("_N")
+
+def variables_in(roots: Iterable[_N]) -> dict[str, _N]: ...
