@@ -1,4 +1,4 @@
-"""What threads gain, and what checkpoints, progress and a coordinator cost. It needs two idle cores and 3 minutes.
+"""What threads gain, and what checkpoints, progress and a coordinator cost. It needs two idle cores and a minute.
 
 python bench/long_solves.py              on the three slowest systems
 python bench/long_solves.py NAME ...     on these
