@@ -93,6 +93,8 @@ NUMPY = {
     "fmax": Rule(lambda x, y: _maximum(_never_nan(x), _never_nan(y))),
     "positive": Rule(operator.pos),
     "conjugate": Rule(operator.pos),
+    "real": Rule(operator.pos),  # from NumPy 2.5 on, the attributes real and imag call ufuncs
+    "imag": Rule(lambda x: 0 * x),
     "square": Rule(lambda x: x**2),
     "reciprocal": Rule(lambda x: 1 / x),
     "logaddexp": Rule(_log_of_sum),

@@ -60,8 +60,11 @@ PAST = {
 
 @pytest.mark.skipif(not CAN_CAP, reason="the cap needs Linux, and AddressSanitizer reserves more than it allows")
 def test_running_out_of_memory_within_the_limits():
+    """From 3.13 on, Python frees by deep recursion. Its stack grows first here, since under the cap it could not."""
     code = """
-import io, resource, ogcore
+import io, resource, sys, ogcore
+if sys.version_info >= (3, 13):
+    ogcore.read(io.StringIO("variables x; minimize x" + "+x" * 100_000))
 in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (in_use + (20 << 20),) * 2)
 try:

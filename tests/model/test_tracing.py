@@ -214,6 +214,7 @@ RESIDUALS = [
     lambda x: [special.logsumexp(x), special.softmax(x), np.logaddexp(0, 900 * x), special.erf([x[0], 1])],
     lambda x: [np.vectorize(lambda t: t**2 + 1)(x), np.apply_along_axis(np.sum, 0, A * x), list(map(np.sin, x))],
     lambda x: [np.full(2, x[0]), np.full_like(x, 2) * x, np.ones_like(x) @ x, x.astype(float), x.copy().real],
+    lambda x: [x.imag + x, np.real(x), np.imag(x) + 1],
     lambda x: [scipy.integrate.trapezoid(x**2, dx=0.1), x[0] * np.exp(-x[1] * T) - T, x ** np.arange(4)],
     lambda x: [np.sin(np.array([x[0], x[1]])), np.abs(np.array([x[0], -1])), np.array([x[:2], x[2:]]).T.max(axis=0)],
 ]
