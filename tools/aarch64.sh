@@ -38,5 +38,6 @@ there=$("${emulated[@]}" tests/support/digest.py)
 diff <(echo "$here") <(echo "$there")
 
 echo "== The numerical tests. Those that start another process cannot run here."
-[ $# -gt 0 ] || set -- -m "not slow" tests/{values,operations,enclosure} tests/test_{grouping,capi}.py
+[ $# -gt 0 ] || set -- -m "not slow" -k "not kernels_for_any_processor" tests/{values,operations,enclosure} \
+    tests/test_{grouping,capi}.py tests/search/{test_cases,minimum/test_planted_minima}.py
 "${emulated[@]}" -m pytest -q -p no:cacheprovider "$@"
