@@ -12,7 +12,6 @@ from ogcore import _stored
 from ogcore.expression._expr import Constraint, Expr
 from ogcore.formats.files import File
 from ogcore.formats.minibex import read_model
-from ogcore.machine._collector import collector_paused
 from ogcore.model._function import Function, functions_of
 from ogcore.model._parameters import Binding, Template
 from ogcore.model._sources import listed
@@ -52,13 +51,12 @@ class System:
         if variables is None and not isinstance(box, Mapping):
             raise TypeError("the box must map each variable to its interval, unless variables=[...] gives their order")
         sources = listed(constraints)
-        with collector_paused(len(sources) > LARGE // 10):
-            unknowns = Unknowns(box, [sources, objective], variables, parameters)
-            goal = None if objective is None else unknowns.expression(objective)
-            self._fill(unknowns.names, unknowns.box, unknowns.constraints(sources), goal)
-            if unknowns.parameters:
-                self._bind(unknowns.shapes, unknowns.parameters)
-            self._compile_if_large()
+        unknowns = Unknowns(box, [sources, objective], variables, parameters)
+        goal = None if objective is None else unknowns.expression(objective)
+        self._fill(unknowns.names, unknowns.box, unknowns.constraints(sources), goal)
+        if unknowns.parameters:
+            self._bind(unknowns.shapes, unknowns.parameters)
+        self._compile_if_large()
 
     def _compile_if_large(self) -> None:
         """Tapes are made on first use, which for a large system would take a solve past its time limit."""
