@@ -20,6 +20,7 @@ from statistics import geometric_mean
 from typing import NamedTuple
 
 from harness.hardware import describe_hardware
+from harness.memory import peak_bytes
 from harness.systems import system_files
 from harness.tables import figure, markdown
 
@@ -99,6 +100,7 @@ def main() -> None:
 
     header = ["", "ms", "nodes", "minimum", "Ibex: ms", "nodes", "minimum", "Ibex / ours"]
     print(describe_hardware(), markdown(header[: len(lines[0])], lines), sep="\n\n")
+    print(f"\nOur peak memory over all of them: {peak_bytes() / 1e6:.0f} MB")
     if ratios:
         mean, least = figure(geometric_mean(ratios)), figure(min(ratios))
         print(f"\nIbex / ours on the {len(ratios)} that either finishes: geometric mean {mean}x, least {least}x")
