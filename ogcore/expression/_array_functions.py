@@ -5,15 +5,15 @@ Those that only move elements about or do arithmetic need nothing here. Each of 
 
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 from math import prod
 from typing import Any
 
 import numpy as np
 
 from ogcore.expression import _matrices
-from ogcore.expression._expr import PI_CONSTANT, Expr, as_expr, build, rational, select
-from ogcore.expression._operands import ONE, Objects, as_value, conditions, each, filled, objects, values
+from ogcore.expression._composites import interp, sinc
+from ogcore.expression._expr import Expr, as_expr
+from ogcore.expression._operands import Objects, as_value, conditions, each, filled, objects, values
 from ogcore.expression._refusals import refusal
 from ogcore.expression._ufuncs import NUMPY, check_dtype, choose, run
 
@@ -130,29 +130,6 @@ def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: 
     return each(rule.function, *(each(rule.operand, objects(operand)) for operand in operands))
 
 
-def _interp(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Objects:
-    """A sum of ramps, which is continuous, and in which each ramp is constant outside its own step."""
-    knots, heights = values(xp), values(fp)
-    if knots.ndim != 1 or knots.shape != heights.shape or not knots.size:
-        raise ValueError(f"xp and fp must be vectors of one length, not of shapes {knots.shape} and {heights.shape}")
-    if not all((rational(b - a) or 0) > 0 for a, b in pairwise(knots)):
-        raise refusal("np.interp needs xp to be numbers that increase")
-    steps = [(a, b, (fb - fa) / (b - a)) for (a, b), (fa, fb) in zip(pairwise(knots), pairwise(heights), strict=True)]
-
-    def at(point: Expr) -> Expr:
-        value: Expr = heights[0] if steps else heights[0] + 0 * point
-        for a, b, slope in steps:
-            value += slope * (build("minimum", build("maximum", point, a), b) - a)
-        value = value if left is None else select(point < knots[0], as_value(left), value)
-        return value if right is None else select(point > knots[-1], as_value(right), value)
-
-    return each(at, values(x))
-
-
-def _sinc(x: Any) -> Objects:
-    return each(lambda t: select(t == 0, ONE, build("sin", PI_CONSTANT * t) / (PI_CONSTANT * t)), values(x))
-
-
 def _linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True) -> Objects:
     steps = max(num - endpoint, 1)
     first, last = values(start), values(stop)
@@ -246,8 +223,8 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.select: _select,
     np.piecewise: _piecewise,
     np.clip: clip,
-    np.interp: _interp,
-    np.sinc: _sinc,
+    np.interp: interp,
+    np.sinc: lambda x: each(sinc, values(x)),
     np.linspace: _linspace,
     np.gradient: _gradient,
     np.isclose: _isclose,

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ogcore.expression._composites import exprel, log_of_sum, times_log
 from ogcore.expression._expr import Conjunction, Constraint, Expr, build, either, number, rational, select
 from ogcore.expression._operands import (
     ONE,
@@ -69,17 +70,6 @@ def _truncated(x: Expr) -> Expr:
     return select(x < 0, build("ceil", x), build("floor", x))
 
 
-def _log_of_sum(x: Expr, y: Expr) -> Expr:
-    """log(exp(x) + exp(y)). The second form takes over only where the first would overflow."""
-    x, y = (y, x) if y.known is not None else (x, y)
-    return select(y - x <= 700, x + build("log1p", build("exp", y - x)), y + build("log1p", build("exp", x - y)))
-
-
-def _times_log(op: str, x: Expr, y: Expr) -> Expr:
-    """x times a logarithm, and 0 where x is 0."""
-    return build("xlogx", x) if x is y and op == "log" else select(x == 0, ZERO, x * build(op, y))
-
-
 def _from_table(way: Any) -> dict[str, Rule]:
     return {name: Rule(partial(build, operation.name)) for name, operation in spelled(way).items()}
 
@@ -97,7 +87,7 @@ NUMPY = {
     "imag": Rule(lambda x: 0 * x),
     "square": Rule(lambda x: x**2),
     "reciprocal": Rule(lambda x: 1 / x),
-    "logaddexp": Rule(_log_of_sum),
+    "logaddexp": Rule(log_of_sum),
     "heaviside": Rule(lambda x, at_zero: select(x < 0, ZERO, select(x > 0, ONE, at_zero))),
     "copysign": Rule(lambda x, y: select(y < 0, -abs(x), abs(x))),
     "trunc": Rule(_truncated),
@@ -123,12 +113,12 @@ SCIPY = {
     **_from_table("scipy"),
     "exp10": Rule(lambda x: 10**x),
     "logit": Rule(lambda x: -build("log", 1 / x - 1)),
-    "log_expit": Rule(lambda x: -_log_of_sum(ZERO, -x)),
+    "log_expit": Rule(lambda x: -log_of_sum(ZERO, -x)),
     "ndtr": Rule(lambda x: build("erfc", -x / build("sqrt", number(2))) / 2),
     "entr": Rule(lambda x: -build("xlogx", x)),
-    "xlogy": Rule(partial(_times_log, "log")),
-    "xlog1py": Rule(partial(_times_log, "log1p")),
-    "exprel": Rule(lambda x: select(x == 0, ONE, build("expm1", x) / x)),
+    "xlogy": Rule(partial(times_log, "log")),
+    "xlog1py": Rule(partial(times_log, "log1p")),
+    "exprel": Rule(exprel),
 }
 # What these say of every real number.
 FINITENESS = {np.isfinite: True, np.isnan: False, np.isinf: False}
