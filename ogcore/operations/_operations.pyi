@@ -1,1 +1,3 @@
 OPCODES: dict[str, int]
+
+def continuity_proofs(op: int, a: float) -> int: ...

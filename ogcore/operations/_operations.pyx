@@ -54,12 +54,13 @@ cdef inline ival evaluate(int op, ival x, ival y) noexcept nogil:  # no-cython-l
     return entire()
 
 
-cdef inline mask stays_continuous(int op, ival x, ival y, ival z) noexcept nogil:  # no-cython-lint
-    cdef Family family = FAMILIES[op]
+cdef inline mask continuity_in(Family family, int op, ival x, ival y, ival z) noexcept nogil:
     if family == ARITHMETIC_FAMILY:
         return arithmetic_continuity(op, x, y, z)
     elif family == PIECEWISE_FAMILY:
         return piecewise_continuity(op, x, y, z)
+    elif family == EXPONENTIAL_FAMILY:
+        return exponential_continuity(op, x, y, z)
     elif family == LOGARITHM_FAMILY:
         return logarithm_continuity(op, x, y, z)
     elif family == POWERS_FAMILY:
@@ -72,9 +73,22 @@ cdef inline mask stays_continuous(int op, ival x, ival y, ival z) noexcept nogil
         return inverse_trigonometric_continuity(op, x, y, z)
     elif family == HYPERBOLIC_FAMILY:
         return hyperbolic_continuity(op, x, y, z)
+    elif family == ERROR_FUNCTION_FAMILY:
+        return error_function_continuity(op, x, y, z)
     elif family == GAMMA_FAMILY:
         return gamma_continuity(op, x, y, z)
-    return mask_of(True)
+    return mask_of(op == OP_VARIABLE or op == OP_CONSTANT or op == OP_SUM or op == OP_SQUARE or op == OP_SMALL_POWER)
+
+
+cdef inline mask stays_continuous(int op, ival x, ival y, ival z) noexcept nogil:  # no-cython-lint
+    return continuity_in(FAMILIES[op], op, x, y, z)
+
+
+def continuity_proofs(int op, double a):
+    """For the tests: how many families' rules prove this opcode continuous where its operands and result are a."""
+    cdef int family
+    cdef ival x = exactly(a)
+    return sum([holds(continuity_in(<Family>family, op, x, x, x)) for family in range(<int>FAMILY_COUNT)])
 
 
 cdef inline ival first_slope(int op, ival x, ival y, ival z) noexcept nogil:  # no-cython-lint

@@ -11,7 +11,7 @@ import pytest
 import ogcore as og
 from ogcore.contractors._projections import bend, project
 from ogcore.expression import _math
-from ogcore.operations._operations import OPCODES
+from ogcore.operations._operations import OPCODES, continuity_proofs
 from ogcore.operations._table import OPERATIONS
 from support.formulas import ARITY, ELEMENTARY, OF_TWO, Formula, operation
 from support.oracle import DOWN, UNDEFINED, UP, meets, obeys_slopes, value_at
@@ -40,6 +40,14 @@ def test_the_table_the_opcodes_and_the_stub_agree():
     declared = {line.target.id: line.annotation.id for line in stub if isinstance(line, ast.AnnAssign)}
     for name, row in OPERATIONS.items():
         assert declared.get(name) == (("OneArgument", "TwoArguments")[row.arity - 1] if row.doc else None)
+
+
+def test_an_operation_with_no_continuity_rule_is_not_continuous():
+    """Each opcode is shown to every family's rule. Only the rule that lists it may answer yes."""
+    for name, opcode in OPCODES.items():
+        assert continuity_proofs(opcode, 1.5 if name == "acosh" else 0.5) == 1, name
+    unlisted = max(OPCODES.values()) + 1
+    assert continuity_proofs(unlisted, 0.5) == continuity_proofs(unlisted, 1.5) == 0
 
 
 @pytest.mark.parametrize("name", SMOOTH)

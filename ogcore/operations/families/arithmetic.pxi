@@ -42,7 +42,9 @@ cdef inline ival arithmetic_value(int op, ival x, ival y) noexcept nogil:
 cdef inline mask arithmetic_continuity(int op, ival x, ival y, ival z) noexcept nogil:
     if op == OP_DIV:
         return is_positive(y) | is_negative(y)
-    return mask_of(True)
+    elif op == OP_NEG or op == OP_ADD or op == OP_SUB or op == OP_MUL:
+        return mask_of(True)
+    return mask_of(False)
 
 
 cdef inline ival arithmetic_slope(int op, ival x, ival y, ival z) noexcept nogil:

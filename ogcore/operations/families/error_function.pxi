@@ -67,6 +67,12 @@ cdef inline ival error_function_value(int op, ival x, ival y) noexcept nogil:
     return entire()
 
 
+cdef inline mask error_function_continuity(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_ERF or op == OP_ERFC:
+        return mask_of(True)
+    return mask_of(False)
+
+
 cdef inline ival error_function_slope(int op, ival x, ival y, ival z) noexcept nogil:
     if op == OP_ERF:
         return erf_slope(x)

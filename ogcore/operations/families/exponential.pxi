@@ -134,6 +134,12 @@ cdef inline ival exponential_value(int op, ival x, ival y) noexcept nogil:
     return entire()
 
 
+cdef inline mask exponential_continuity(int op, ival x, ival y, ival z) noexcept nogil:
+    if op == OP_EXP or op == OP_EXP2 or op == OP_EXPM1 or op == OP_SIGMOID:
+        return mask_of(True)
+    return mask_of(False)
+
+
 cdef inline ival exponential_slope(int op, ival x, ival y, ival z) noexcept nogil:
     if op == OP_EXP:
         return z

@@ -153,7 +153,9 @@ cdef inline ival gamma_value(int op, ival x, ival y) noexcept nogil:
 
 
 cdef inline mask gamma_continuity(int op, ival x, ival y, ival z) noexcept nogil:
-    return between_poles(x)
+    if op == OP_GAMMA or op == OP_LGAMMA or op == OP_PSI:
+        return between_poles(x)
+    return mask_of(False)
 
 
 cdef inline ival gamma_slope(int op, ival x, ival y, ival z) noexcept nogil:

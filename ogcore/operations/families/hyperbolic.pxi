@@ -117,7 +117,9 @@ cdef inline mask hyperbolic_continuity(int op, ival x, ival y, ival z) noexcept 
         return ge(lower(x), splat(1.0))
     elif op == OP_ATANH:
         return is_interior(x, constant(-1.0, 1.0))
-    return mask_of(True)
+    elif op == OP_SINH or op == OP_COSH or op == OP_TANH or op == OP_ASINH:
+        return mask_of(True)
+    return mask_of(False)
 
 
 cdef inline ival hyperbolic_slope(int op, ival x, ival y, ival z) noexcept nogil:

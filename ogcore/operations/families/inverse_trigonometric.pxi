@@ -128,7 +128,9 @@ cdef inline mask inverse_trigonometric_continuity(int op, ival x, ival y, ival z
         return is_subset(x, constant(-1.0, 1.0))
     elif op == OP_ATAN2:
         return off_the_cut(x, y)
-    return mask_of(True)
+    elif op == OP_ATAN:
+        return mask_of(True)
+    return mask_of(False)
 
 
 cdef inline ival inverse_trigonometric_slope(int op, ival x, ival y, ival z) noexcept nogil:

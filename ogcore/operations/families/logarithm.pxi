@@ -183,7 +183,7 @@ cdef inline mask logarithm_continuity(int op, ival x, ival y, ival z) noexcept n
         return gt(lower(x), splat(-1.0))
     elif op == OP_XLOGX:
         return is_nonnegative(x)
-    return mask_of(True)
+    return mask_of(False)
 
 
 cdef inline ival logarithm_slope(int op, ival x, ival y, ival z) noexcept nogil:

@@ -48,7 +48,9 @@ cdef inline mask piecewise_continuity(int op, ival x, ival y, ival z) noexcept n
         return is_point(z)
     elif op == OP_CHI:  # x is the test
         return is_nonpositive(x) | is_positive(x)
-    return mask_of(True)
+    elif op == OP_ABS or op == OP_MINIMUM or op == OP_MAXIMUM:
+        return mask_of(True)
+    return mask_of(False)
 
 
 cdef inline ival piecewise_slope(int op, ival x, ival y, ival z) noexcept nogil:

@@ -204,7 +204,7 @@ cdef inline mask powers_continuity(int op, ival x, ival y, ival z) noexcept nogi
         return is_positive(x) | (is_nonnegative(x) & is_positive(y))
     elif op == OP_ODD_POWER or op == OP_EVEN_POWER:
         return is_nonnegative(y) | is_positive(x) | is_negative(x)
-    return mask_of(True)
+    return mask_of(False)
 
 
 cdef inline ival powers_slope(int op, ival x, ival y, ival z) noexcept nogil:

@@ -102,7 +102,9 @@ cdef inline ival roots_value(int op, ival x, ival y) noexcept nogil:
 cdef inline mask roots_continuity(int op, ival x, ival y, ival z) noexcept nogil:
     if op == OP_SQRT:
         return is_nonnegative(x)
-    return mask_of(True)
+    elif op == OP_CBRT or op == OP_HYPOT:
+        return mask_of(True)
+    return mask_of(False)
 
 
 cdef inline ival roots_slope(int op, ival x, ival y, ival z) noexcept nogil:

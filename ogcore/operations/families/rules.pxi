@@ -11,7 +11,7 @@
 # For a projection, z is any interval. For the other rules it is the value. The first three rules serve every lane
 # count. The last two are called for one lane only, so they may branch on `holds`, `low_end` and `high_end`.
 #
-# A rule that does not list an operation gives the whole line, which is sound. But continuity then counts as proved.
+# A rule that does not list an operation gives the whole line, or no proof of continuity. Both are sound.
 
 cdef enum Family:
     NO_FAMILY  # of the opcodes that the sweeps handle themselves
@@ -26,6 +26,7 @@ cdef enum Family:
     HYPERBOLIC_FAMILY
     ERROR_FUNCTION_FAMILY
     GAMMA_FAMILY
+    FAMILY_COUNT
 
 cdef Family[<int>OP_COUNT] FAMILIES  # by opcode; written at import only
 

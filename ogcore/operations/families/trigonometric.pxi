@@ -225,7 +225,9 @@ cdef inline ival trigonometric_value(int op, ival x, ival y) noexcept nogil:
 cdef inline mask trigonometric_continuity(int op, ival x, ival y, ival z) noexcept nogil:
     if op == OP_TAN:
         return is_bounded(z)
-    return mask_of(True)
+    elif op == OP_SIN or op == OP_COS or op == OP_RADIANS or op == OP_DEGREES:
+        return mask_of(True)
+    return mask_of(False)
 
 
 cdef inline ival trigonometric_slope(int op, ival x, ival y, ival z) noexcept nogil:
