@@ -132,8 +132,8 @@ cdef class Lifter:
             key = (RATIONAL, *abs(known).as_integer_ratio())
         elif node.args:
             key = (node.op, node.value, self.places[operands[0]].form.number, self.places[operands[1]].form.number)
-        else:  # only pi, since a pickle makes one object of all numbers with one enclosure. The system keeps it alive.
-            key = (NAMED, id(node.value)) if known == PI_CONSTANT.value else None
+        else:
+            key = (NAMED, "pi") if node is PI_CONSTANT else None
         return self.algebra.number(key, value)
 
     cdef Form tree(self, int index, int number, int op, Form left, Form right) noexcept:

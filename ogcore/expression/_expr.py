@@ -6,6 +6,7 @@ quotient, whose enclosure is empty.
 
 from __future__ import annotations
 
+import hashlib
 import math
 import numbers
 import operator
@@ -113,8 +114,9 @@ class Expr(_Symbolic):
     """
 
     __module__ = "ogcore"
-    __slots__ = ("op", "args", "value", "known", "array_shape", "is_total")
-    # These two are unset on most nodes.
+    __slots__ = ("op", "args", "value", "known", "array_shape", "is_total", "origin")
+    # These are unset on most nodes.
+    origin: str  # a hash of a constant's exact value, if that was too long to keep
     array_shape: tuple[int, ...]  # of the array that a variable was made as an element of
     is_total: bool  # whether the node is defined everywhere, once that has been asked
 
@@ -160,6 +162,8 @@ class Expr(_Symbolic):
 
     def __abs__(self) -> Expr:
         return build("abs", self)
+
+    abs = __abs__
 
     def __floor__(self) -> Expr:
         return build("floor", self)
@@ -310,6 +314,13 @@ def real(enclosure: Interval) -> Expr:
     return Expr("constant", (), enclosure, enclosure)
 
 
+def _too_long(value: Rational | Decimal) -> Expr:
+    constant = real(Interval(value))
+    text = str(value) if isinstance(value, Decimal) else f"{value.numerator:x}/{value.denominator:x}"
+    constant.origin = hashlib.sha256(text.encode()).hexdigest()
+    return constant
+
+
 def coerce(value: object) -> Expr | None:
     """An Expr, a number or an Interval as an Expr. None for anything else."""
     if isinstance(value, Expr):
@@ -317,7 +328,7 @@ def coerce(value: object) -> Expr | None:
     if type(value) is int or (type(value) is float and math.isfinite(value)):
         return Expr("constant", (), Interval(value), value)
     if isinstance(value, Interval):
-        return Expr("constant", (), value)
+        return PI_CONSTANT if value is PI else Expr("constant", (), value)
     if isinstance(value, np.ndarray | IntervalArray):
         refuse_known(value)
         return None if value.shape else coerce(value[()])
@@ -336,7 +347,7 @@ def coerce(value: object) -> Expr | None:
     if isinstance(value, float):
         return coerce(float(value))
     if isinstance(value, Decimal) and abs(value.adjusted()) > MAX_RATIONAL_BITS // 4:
-        return real(Interval(value))
+        return _too_long(value)
     with default_mode():
         return number(Fraction(*value.as_integer_ratio()))
 
@@ -414,7 +425,7 @@ def _bits(value: Rational) -> int:
 
 
 def _folded(value: Rational) -> Expr:
-    return number(value) if _bits(value) <= MAX_RATIONAL_BITS else real(Interval(value))
+    return number(value) if _bits(value) <= MAX_RATIONAL_BITS else _too_long(value)
 
 
 def _enclosed(op: str, operands: tuple[Expr, ...], value: int | None) -> Expr:

@@ -13,7 +13,10 @@ from ogcore.machine._rounding import default_mode
 from ogcore.values._interval_type import Interval
 
 # As text: Python would read a float literal in whatever rounding mode the importer is in.
+# This object is the tag of pi: a constant is pi if its value *is* PI. Other numbers have the same enclosure.
 PI = Interval("0x1.921fb54442d18p+1", "0x1.921fb54442d19p+1")
+# That enclosure in a pickle of format 1, which has no tag. It is printed as pi, as it was, but proves nothing about pi.
+FORMER_PI = Interval(PI.lo, PI.hi)
 
 # How tightly a piece of text holds together. It gets brackets where its place demands more.
 SUM, PRODUCT, SIGN, POWER, ATOM = range(5)
@@ -100,7 +103,7 @@ def _constant_text(node: Node) -> str:
             return repr(node.known).removesuffix(".0")
     if isinstance(node.known, int | Fraction):
         return _rational_text(node.known.numerator, node.known.denominator)
-    return "pi" if node.value == PI else str(node.value)
+    return "pi" if node.value is PI or node.value is FORMER_PI else str(node.value)
 
 
 def _rational_text(numerator: int, denominator: int) -> str:
