@@ -5,12 +5,18 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
-from ogcore import Function, Interval, System, read
+from ogcore import Expr, Function, Interval, System, read
+from ogcore.expression._graph import constant_value
+from ogcore.formats.domain import Domain, as_domain
 from ogcore.formats.formula import FUNCTION_NAMES, Formulas
 from ogcore.formats.source import Source, escaped, quoted
-from ogcore.values._boxes import Bounds, as_box
+from ogcore.values._boxes import Bounds, as_interval
 from ogcore.values._numbers import read_bound
+
+End: TypeAlias = str | Expr | Interval
+Sides: TypeAlias = dict[str, str | tuple[End, End] | End]  # as they were written, so that nothing is rounded yet
 
 _SIDE = re.compile(r"\s*([^\W\d]\w*(?:\([\d, ]+\)|(?:\[[\d, ]+\])+)?)\s*=(?!=)\s*(.*?)\s*", re.DOTALL)
 _OUTER_COMMA = re.compile(r",(?![^(]*\))")
@@ -34,9 +40,13 @@ class Problem:
     """Functions of the same variables, and their box. `system` is None for a formula."""
 
     variables: tuple[str, ...]
-    box: Bounds
+    domain: Domain
     subjects: list[Subject]
     system: System | None = None
+
+    @property
+    def box(self) -> Bounds:
+        return self.domain.outer
 
 
 def read_problem(operands: Sequence[str]) -> Problem:
@@ -59,9 +69,9 @@ def is_side(operand: str) -> bool:
     return match is not None and re.search(r":|±|\+/-|^\[[^][]*\]$", match[2]) is not None
 
 
-def read_sides(operands: Iterable[str]) -> dict[str, Interval]:
+def read_sides(operands: Iterable[str]) -> Sides:
     """Intervals by name, from NAME=LO:HI, NAME=[LO,HI] or NAME=VALUE."""
-    sides = {}
+    sides: Sides = {}
     for operand in operands:
         name, _, text = (part.strip() for part in unicodedata.normalize("NFC", operand).partition("="))
         name = name.replace(" ", "").replace("][", ",")
@@ -69,32 +79,38 @@ def read_sides(operands: Iterable[str]) -> dict[str, Interval]:
             raise ValueError(f"the interval of {quoted(name)} is given twice")
         try:
             sides[name] = _read_interval(text)
+            as_interval(sides[name])
         except ValueError as error:
             raise ValueError(f"in {quoted(operand)}: {error}") from None
     return sides
 
 
-def names_a_file(source: str, sides: dict[str, Interval]) -> bool:
+def names_a_file(source: str, sides: Sides) -> bool:
     """With an interval for x, "x" and "x/2" are formulas even if there are files of those names."""
     if source == "-" or _SURELY_A_PATH.search(source) is not None:
         return True
     return os.path.exists(source) and set(map(_stem, sides)).isdisjoint(Source(source).tokens)
 
 
-def read_file(path: str, sides: dict[str, Interval]) -> Problem:
+def read_file(path: str, sides: Sides) -> Problem:
     system = read(path)
     variables = tuple(system.variables)
-    box = as_box({**dict(zip(variables, system.box, strict=True)), **_spread(sides, variables)}, variables)
+    domain = replaced(system, _spread(sides, variables))
     subjects = [
         Subject(f"constraint {number}", function, constraint.relation)
         for number, (function, constraint) in enumerate(zip(system.functions, system.constraints, strict=True), 1)
     ]
     if system.objective is not None:
         subjects.append(Subject("objective", system.objective))
-    return Problem(variables, box, subjects, system)
+    return Problem(variables, domain, subjects, system)
 
 
-def _read_formula(text: str, sides: dict[str, Interval]) -> Problem:
+def replaced(system: System, sides: Sides) -> Domain:
+    """The system's domain, with these sides in place of its own."""
+    return as_domain({**dict(zip(system.variables, system._domain.sides(), strict=True)), **sides}, system.variables)
+
+
+def _read_formula(text: str, sides: Sides) -> Problem:
     try:
         # gamma(1) is a call, unless it has an interval.
         has_namesake = any(name != _stem(name) and _stem(name) in FUNCTION_NAMES for name in sides)
@@ -107,31 +123,31 @@ def _read_formula(text: str, sides: dict[str, Interval]) -> Problem:
         if not sides and _PERHAPS_A_PATH.fullmatch(text):
             raise ValueError(f"{escaped(text[:300])}: No such file. If it is a formula: {error}") from None
         raise
-    return Problem(function.variables, as_box(sides, function.variables), [Subject("formula", function)])
+    return Problem(function.variables, as_domain(sides, function.variables), [Subject("formula", function)])
 
 
 def _stem(name: str) -> str:
     return re.split(r"[([]", name)[0]
 
 
-def _spread(sides: dict[str, Interval], variables: Sequence[str]) -> dict[str, Interval]:
+def _spread(sides: Sides, variables: Sequence[str]) -> Sides:
     """The interval of an array goes to each of its elements that has none of its own."""
     arrays = {_stem(name) for name in variables}.difference(variables).intersection(sides)
     spread = {name: sides[_stem(name)] for name in variables if _stem(name) in arrays}
     return spread | {name: side for name, side in sides.items() if name not in arrays}
 
 
-def _read_interval(text: str) -> Interval:
+def _read_interval(text: str) -> str | tuple[End, End] | End:
     if "±" in text or "+/-" in text:
-        return Interval(text)
+        return text
     bracketed = text.startswith("[") and text.endswith("]")
     ends = _OUTER_COMMA.split(text[1:-1]) if bracketed else text.split(":")
     if len(ends) > 2 or not all(map(str.strip, ends)) or any(map(_OUTER_COMMA.search, ends)):
         raise ValueError("write an interval as LO:HI or [LO,HI], with a point for decimals and inf for no bound")
-    return Interval(_read_end(ends[0]), _read_end(ends[-1]))
+    return (_read_end(ends[0]), _read_end(ends[1])) if len(ends) == 2 else _read_end(ends[0])
 
 
-def _read_end(text: str) -> str | Interval:
+def _read_end(text: str) -> End:
     """A number stays text, so that the ends are compared exactly. Anything else must be a constant formula."""
     try:
         read_bound(text)
@@ -144,4 +160,4 @@ def _read_end(text: str) -> str | Interval:
     value = function.enclose([])
     if value.is_empty:
         raise ValueError(f"{quoted(text.strip())} is undefined")
-    return value
+    return function.expr if constant_value(function.expr)[1] else value

@@ -57,10 +57,11 @@ def _search(
     """Each function gets an even share of the time that is left. After Ctrl-C the rest get one evaluation."""
     start, interrupted = time.monotonic(), False
     ranges: list[Range] = []
+    sides = problem.domain.sides()
     for subject in subjects:
         share = None if timeout is None else max(0, start + timeout - time.monotonic()) / (len(subjects) - len(ranges))
         try:
-            ranges.append(subject.function.range(problem.box, tol, 0 if interrupted else share))
+            ranges.append(subject.function.range(sides, tol, 0 if interrupted else share))
         except Interrupted as stop:
             ranges.append(stop.result)
             interrupted = True

@@ -14,14 +14,13 @@ from ogcore import ExecutorError, Interrupted, System, read, solve
 from ogcore._errors import require
 from ogcore.branching._strategies import STRATEGIES
 from ogcore.cli.figures import figure_for
-from ogcore.cli.operands import is_side, names_a_file, read_sides
+from ogcore.cli.operands import Sides, is_side, names_a_file, read_sides, replaced
 from ogcore.cli.output import Status, print_json, report
 from ogcore.cli.summary import as_json, print_summary
 from ogcore.expression._variables import split_names
 from ogcore.formats.source import escaped, quoted
 from ogcore.model._system import assemble
 from ogcore.search.entry import boxes_at_limit
-from ogcore.values._boxes import as_box
 
 SUMMARY = "find and certify every solution of a system in a box"
 USAGE = "ogcore solve EQUATION ... NAME=LO:HI ... [options]\n       ogcore solve FILE [NAME=LO:HI ...] [options]"
@@ -133,13 +132,12 @@ def _read_system(operands: Sequence[str]) -> System:
     return System(sources, sides)
 
 
-def read_file(path: str, sides: dict[str, Any]) -> System:
+def read_file(path: str, sides: Sides) -> System:
     system = read(path)
     if not sides:
         return system
-    box = as_box({**dict(zip(system.variables, system.box, strict=True)), **sides}, system.variables)
     objective = None if system.objective is None else system.objective.expr
-    return assemble(system.variables, box, system.constraints, objective)
+    return assemble(system.variables, replaced(system, sides), system.constraints, objective)
 
 
 @contextmanager

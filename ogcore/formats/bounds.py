@@ -7,8 +7,8 @@ from ogcore.expression._graph import constant_value
 from ogcore.values._boxes import SIDE_READERS
 
 
-def read_side(value: Any) -> Any:
-    """An enclosure, a pair or an infinity for those, and anything else as it is. An open end counts as closed."""
+def converted(value: Any) -> Any:
+    """An Expr, a pair or an infinity for what is SymPy's, and anything else as it is."""
     if any(kind.__module__ == "sympy.core.basic" for kind in type(value).__mro__):
         from ogcore.formats.sympy import from_sympy
 
@@ -18,7 +18,13 @@ def read_side(value: Any) -> Any:
             return tuple(value)
         if type(value).__name__ in ("Infinity", "NegativeInfinity"):
             return float(value)
-        value = from_sympy(value)
+        return from_sympy(value)
+    return value
+
+
+def read_side(value: Any) -> Any:
+    """The same, with its enclosure in place of an Expr. An open end counts as closed."""
+    value = converted(value)
     if not isinstance(value, Expr):
         return value
     enclosure, exists = constant_value(value)

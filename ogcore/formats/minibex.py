@@ -1,11 +1,13 @@
 """Minibex, the input language of Ibex: the blocks of a file and their statements. docs/input.md has the differences."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ogcore._errors import ParseError
 from ogcore.expression._expr import Constraint, Expr, postorder
 from ogcore.formats import files, limits
+from ogcore.formats.domain import End, is_rounded
 from ogcore.formats.minibex_expressions import KEYWORDS, RESERVED, Counter, ExpressionParser, UserFunction
 from ogcore.formats.reading import LARGE, guarded
 from ogcore.formats.shapes import Shape, component_names, items_of, shaped
@@ -20,6 +22,7 @@ class Model:
 
     variables: list[str] = field(default_factory=list)
     bounds: list[float] = field(default_factory=list)  # lo and hi of each variable in turn
+    ends: dict[int, End] = field(default_factory=dict)  # for the places in `bounds` that have been rounded
     constraints: list[Constraint] = field(default_factory=list)
     objective: Expr | None = None
 
@@ -188,11 +191,20 @@ class _FileParser(ExpressionParser):
             at = self.at
             domain = self.expression()
             items = [domain] if isinstance(domain, Expr) else self.fitted(domain, shape, at, False)
-            self.model.bounds += [bound for item in items for bound in self.enclosure(item, at)] * (size // len(items))
+            self._add_bounds(items, size // len(items), at)
         else:
             self.model.bounds += [-math.inf, math.inf] * size
         self.model.variables += self._declare_unknowns(name, dimensions, shape)
         return has_domain
+
+    def _add_bounds(self, sides: Sequence[Expr], times: int, at: int) -> None:
+        bounds = [bound for side in sides for bound in self.enclosure(side, at)]
+        ends = [None if end is None else End(end) for side in sides for end in self.ends(side, at)]
+        first = len(self.model.bounds)
+        self.model.bounds += bounds * times
+        for place, (end, bound) in enumerate(zip(ends, bounds, strict=True), first):
+            if end is not None and is_rounded(end, bound):
+                self.model.ends.update(dict.fromkeys(range(place, len(self.model.bounds), len(bounds)), end))
 
     def _declare_unknowns(self, name: str, dimensions: list[int], shape: Shape) -> list[str]:
         names = component_names(name, dimensions)

@@ -8,11 +8,13 @@ from typing import Any, TypeVar
 from ogcore import _stored
 from ogcore.expression._expr import Constraint
 from ogcore.expression._pickles import decode_expr, decode_expressions, encode_expressions
+from ogcore.formats.domain import Domain, End, guessed
 from ogcore.model._function import Function
 from ogcore.model._parameters import Template
 from ogcore.model._sources import check_declared, name_of, names_of
 from ogcore.model._system import System, assemble
 from ogcore.model._vector_function import VectorFunction
+from ogcore.values._interval_type import Interval
 from ogcore.values._pickles import decode_bounds, encode_bounds
 
 Compilable = TypeVar("Compilable", Function, VectorFunction)
@@ -24,9 +26,30 @@ def encode_system(system: System) -> dict[str, Any]:
     return {
         "variables": list(system.variables),
         "box": encode_bounds(system.box),
+        "ends": _encode_ends(system._domain),
         "relations": [constraint.relation for constraint in system.constraints],
         **encode_expressions([*(constraint.expr for constraint in system.constraints), *objective]),
     }
+
+
+def _encode_ends(domain: Domain) -> dict[str, Any]:
+    ends = domain.ends
+    places = [[place, end.is_open] for place, end in ends.items()]
+    return {"places": places, **encode_expressions(end.value for end in ends.values())}
+
+
+def _decode_domain(data: Any, count: int) -> Domain:
+    outer = decode_bounds(data["box"], (count, 2))
+    if "version" not in data:
+        return guessed(outer)
+    ends: dict[int, End] = {}
+    for (place, is_open), value in zip(data["ends"]["places"], decode_expressions(data["ends"]), strict=True):
+        if type(place) is not int or not 0 <= place < outer.size or type(is_open) is not bool:
+            raise ValueError("an exact bound has no place in its box")
+        ends[place] = End(value, is_open)
+        if (ends[place].enclosure & Interval(*outer[place // 2])).is_empty:
+            raise ValueError("an exact bound is not in its box")
+    return Domain(outer, ends)
 
 
 def fingerprint(system: System) -> str:
@@ -40,8 +63,7 @@ def decode_system(data: Any) -> System:
         raise ValueError("its parts do not fit together")
     check_declared(roots, names)
     objective = roots.pop() if len(roots) > len(relations) else None
-    bounds = decode_bounds(data["box"], (len(names), 2))
-    return assemble(names, bounds, map(Constraint, roots, relations), objective)
+    return assemble(names, _decode_domain(data, len(names)), map(Constraint, roots, relations), objective)
 
 
 def encode_with_parameters(system: System) -> dict[str, Any]:
@@ -67,7 +89,7 @@ def decode_with_parameters(data: Any) -> System:
     names = Template((), (), shapes).names
     check_declared(roots, names_of(plain.variables + names))
     objective = roots[-1] if count > len(data["relations"]) else None
-    system = assemble(plain.variables, plain.box, map(Constraint, roots, data["relations"]), objective)
+    system = assemble(plain.variables, plain._domain, map(Constraint, roots, data["relations"]), objective)
     system._bind(shapes, dict(zip(names, values, strict=True)))
     return system
 

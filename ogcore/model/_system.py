@@ -10,6 +10,7 @@ import numpy as np
 
 from ogcore import _stored
 from ogcore.expression._expr import Constraint, Expr
+from ogcore.formats.domain import Domain
 from ogcore.formats.files import File
 from ogcore.formats.minibex import read_model
 from ogcore.model._function import Function, functions_of
@@ -53,7 +54,7 @@ class System:
         sources = listed(constraints)
         unknowns = Unknowns(box, [sources, objective], variables, parameters)
         goal = None if objective is None else unknowns.expression(objective)
-        self._fill(unknowns.names, unknowns.box, unknowns.constraints(sources), goal)
+        self._fill(unknowns.names, unknowns.domain, unknowns.constraints(sources), goal)
         if unknowns.parameters:
             self._bind(unknowns.shapes, unknowns.parameters)
         self._compile_if_large()
@@ -64,11 +65,9 @@ class System:
             _ = self._functions
 
     def _fill(
-        self, names: Sequence[str], bounds: Bounds, constraints: Iterable[Constraint], objective: Expr | None
+        self, names: Sequence[str], domain: Domain, constraints: Iterable[Constraint], objective: Expr | None
     ) -> None:
-        self._variables = tuple(names)
-        # An array over bytes cannot be made writeable again.
-        self._box = np.frombuffer(bounds.tobytes(), np.float64).reshape(-1, 2)
+        self._variables, self._domain = tuple(names), domain
         self._written = tuple(constraints), objective  # with the parameters as names
 
     def _bind(self, shapes: dict[str, tuple[int, ...]], values: Mapping[str, Any]) -> None:
@@ -90,7 +89,7 @@ class System:
                 raise ValueError(f"unknown parameter {next(iter(changes))!r}: this system was made without parameters=")
             return self
         system = object.__new__(type(self))
-        system._variables, system._box, system._written = self._variables, self._box, self._written
+        system._variables, system._domain, system._written = self._variables, self._domain, self._written
         template = self._binding.template
         system._binding = Binding(template, template.updated(self._binding.values, changes))
         return system
@@ -109,8 +108,8 @@ class System:
 
     @property
     def box(self) -> Bounds:
-        """The domain, as a read-only (n, 2) array."""
-        return self._box
+        """The domain, rounded outward, as a read-only (n, 2) array."""
+        return self._domain.outer
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
@@ -176,7 +175,8 @@ def read(file: File) -> System:
     Raises ParseError, with the place and the cause, for what cannot be read, and OSError if the file cannot be opened.
     """
     model = read_model(file)
-    system = assemble(model.variables, np.array(model.bounds, np.float64), model.constraints, model.objective)
+    domain = Domain(np.array(model.bounds, np.float64), model.ends)
+    system = assemble(model.variables, domain, model.constraints, model.objective)
     system._compile_if_large()
     return system
 
@@ -184,8 +184,10 @@ def read(file: File) -> System:
 read.__module__ = "ogcore"
 
 
-def assemble(names: Sequence[str], bounds: Bounds, constraints: Iterable[Constraint], objective: Expr | None) -> System:
-    """A system from parts that have been checked already."""
+def assemble(
+    names: Sequence[str], bounds: Domain | Bounds, constraints: Iterable[Constraint], objective: Expr | None
+) -> System:
+    """A system from parts that have been checked already. An array is taken for the exact bounds."""
     system = System.__new__(System)
-    system._fill(names, bounds, constraints, objective)
+    system._fill(names, bounds if isinstance(bounds, Domain) else Domain(bounds), constraints, objective)
     return system

@@ -11,6 +11,7 @@ from ogcore.expression._arrays import ExprArray
 from ogcore.expression._expr import Constraint, Expr
 from ogcore.expression._leaves import variables_in
 from ogcore.expression._variables import array_of
+from ogcore.formats.domain import Domain, as_domain, is_narrow
 from ogcore.formats.formula import Formulas
 from ogcore.model._running import flattened
 from ogcore.model._sources import (
@@ -29,7 +30,7 @@ from ogcore.model._sources import (
 )
 from ogcore.model._tracing import trace, trace_array
 from ogcore.values._array import IntervalArray
-from ogcore.values._boxes import as_box, as_interval
+from ogcore.values._boxes import as_interval
 from ogcore.values._elements import Shape, arrays_among, element_names, extent, sides_in, split_element
 from ogcore.values._interval_type import Interval
 
@@ -59,7 +60,7 @@ class Unknowns:
             self.names = tuple(dict.fromkeys(name for key in bounds for name in self._elements(key, bounds[key])))
         if not self.names:
             raise ValueError("a system needs at least one variable")
-        self.box = as_box(bounds, self.names)
+        self.domain = as_domain(bounds, self.names)
         if parameters is not None and not isinstance(parameters, Mapping):
             raise TypeError(f"parameters must map each name to its value, not be a {type(parameters).__name__}")
         self.parameters = self._by_name(parameters or {})
@@ -71,6 +72,10 @@ class Unknowns:
         )
         if self.parameters and (both := {*self.constants, *self.parameters} & {*self.names, *arrays_among(self.names)}):
             raise ValueError(f"{min(both)!r} is both a variable and a parameter")
+
+    @property
+    def box(self) -> Domain:
+        return self.domain
 
     @property
     def array(self) -> ExprArray:
@@ -242,4 +247,4 @@ def _is_one_end(value: Any) -> bool:
         side = as_interval(value)
     except (TypeError, ValueError):  # as for an infinity
         return True
-    return side.width <= 2**-40 * side.mig
+    return is_narrow(side)

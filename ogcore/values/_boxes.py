@@ -62,6 +62,13 @@ def as_box(box: Any, variables: Sequence[str]) -> Bounds:
     return bounds.copy() if bounds is array else bounds
 
 
+def given_sides(box: Any, variables: Sequence[str]) -> list[Any]:
+    """The sides of a box that `as_box` has read, in order, and each as it was given."""
+    if isinstance(box, Mapping):
+        return _sides_by_name(box, variables)
+    return list(box if isinstance(box, Sequence | IntervalArray) else plain_array(box))
+
+
 def as_boxes(boxes: Any, variables: Sequence[str], first_row: int = 0) -> Bounds:
     """An (N, n, 2) array: the caller's own if it is C-contiguous float64. Messages count rows from `first_row`."""
     if isinstance(boxes, IntervalArray):

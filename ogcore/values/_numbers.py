@@ -70,8 +70,8 @@ def read_bound(text: str) -> tuple[float, float]:
 def enclose_bounds(lo: object, hi: object) -> tuple[float, float]:
     """`lo` rounded down and `hi` rounded up. Each is a number or its text, and together they must be an interval."""
     with default_mode():
-        exact_lo = _exact(lo)
-        exact_hi = exact_lo if hi is lo else _exact(hi)
+        exact_lo = exact_value(lo)
+        exact_hi = exact_lo if hi is lo else exact_value(hi)
         if isinstance(exact_lo, float) and exact_lo == math.inf:
             raise ValueError("the lower bound is inf, but an interval holds only real numbers")
         if isinstance(exact_hi, float) and exact_hi == -math.inf:
@@ -85,35 +85,41 @@ def enclose_bounds(lo: object, hi: object) -> tuple[float, float]:
 
 def read_interval(text: str) -> tuple[float, float]:
     """The bounds of "0.1", "[0.1]", "[0.1, 0.2]", "100 ± 1" or "[entire]", and two NaN for "[empty]"."""
+    ends = ends_in(text)
+    return (math.nan, math.nan) if ends is None else enclose_bounds(*ends)
+
+
+def ends_in(text: str) -> tuple[Exact | str, Exact | str] | None:
+    """The same bounds before they are rounded, each a number or its text. None for "[empty]"."""
     stripped = text.strip()
     if len(parts := _AROUND.split(stripped)) == 2:
         return _around(*parts)
     if not stripped.startswith("["):
-        return enclose_bounds(stripped, stripped)
+        return stripped, stripped
     if not stripped.endswith("]") or stripped.count(",") > 1:
         raise ValueError(f"cannot read {quoted(text)} as an interval such as '[0.1, 0.2]'")
     ends = [end.strip() for end in stripped[1:-1].split(",")]
     if len(ends) == 1 and ends[0].lower() == "empty":
-        return math.nan, math.nan
+        return None
     if len(ends) == 1 and ends[0].lower() == "entire":
         return -math.inf, math.inf
-    return enclose_bounds(ends[0], ends[-1])
+    return ends[0], ends[-1]
 
 
-def _around(*texts: str) -> tuple[float, float]:
+def _around(*texts: str) -> tuple[Fraction, Fraction]:
     values = [_read(text) for text in texts]
     if any(isinstance(x, float) or (isinstance(x, Decimal) and x and abs(x.adjusted()) > 5000) for x in values):
         raise ValueError("a centre and a radius must be finite, with exponents of at most 5000")
     centre, radius = (Fraction(x or 0) for x in values)
     if radius < 0:
         raise ValueError(f"the radius {quoted(texts[1].strip())} is negative")
-    return enclose_bounds(centre - radius, centre + radius)
+    return centre - radius, centre + radius
 
 
 def parity(number: object) -> int | None:
     """0 for an even integer, 1 for an odd one, None for any other number."""
     with default_mode():
-        value = _exact(number)
+        value = exact_value(number)
         if isinstance(value, Decimal):  # by its digits, since 1e999999999 is too long to write out
             _, digits, exponent = value.as_tuple()
             if int(exponent) > 0:
@@ -139,7 +145,8 @@ def unrounded_base(base: float, depth: int = 1) -> float | Fraction:
     return base
 
 
-def _exact(value: Any) -> Exact:
+def exact_value(value: Any) -> Exact:
+    """Of a number or its text. The caller must be in the default mode."""
     if isinstance(value, str):
         return _read(value)
     if not is_number(value):

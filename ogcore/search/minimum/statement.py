@@ -1,18 +1,20 @@
 """From an objective, bounds and constraints, in our forms or in SciPy's, to a System."""
 
+import inspect
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ogcore.expression._expr import Constraint, Expr, as_expr, relate, variable
+from ogcore.model._ambiguity import warn_of_args, warn_of_bounds
 from ogcore.model._sources import is_traced, listed
 from ogcore.model._system import System, assemble
 from ogcore.model._tracing import trace_array
 from ogcore.model._unknowns import Unknowns
-from ogcore.search.minimum.inner import inside_given, inside_rounded
 from ogcore.values._boxes import Bounds
+from ogcore.values._ends import plain_array
 
 
 def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any) -> tuple[System, Bounds]:
@@ -26,17 +28,11 @@ def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any)
         )
     if isinstance(bounds, Iterator):  # they are read twice
         bounds = list(bounds)
-    kept: list[int] = []  # the places of the sides that a System brings
     if isinstance(fun, System):
         if bounds is None and not sources and integrality is None:
-            return fun, inside_rounded(fun.box)
-        if bounds is None:
-            bounds, kept = fun.box, list(range(len(fun.variables)))
-        elif isinstance(bounds, Mapping):  # which may name only some, and an array for all its elements
-            given = set(map(str, bounds))
-            kept = [i for i, name in enumerate(fun.variables) if given.isdisjoint((name, name.rpartition("[")[0]))]
-            bounds = {**{fun.variables[i]: tuple(fun.box[i].tolist()) for i in kept}, **bounds}
-        unknowns = Unknowns(bounds, variables=fun.variables)
+            fun._domain.check_order(fun.variables)
+            return fun, fun._domain.inner
+        unknowns = Unknowns(_in_place_of_own(bounds, fun), variables=fun.variables)
         objective, made = fun._objective_expr, list(fun.constraints)
     elif bounds is None:
         raise TypeError("bounds are needed: a pair (lo, hi) for each variable, with None for no bound, or a mapping")
@@ -48,10 +44,19 @@ def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any)
         if _is_of_scipy(source):
             made += _from_scipy(source, unknowns, f"constraint {position}")
     made += _integers(integrality, unknowns.names)
-    system = assemble(unknowns.names, unknowns.box, made, objective)
-    inner = inside_given(bounds, unknowns).copy()
-    inner[kept] = inside_rounded(system.box[kept])
-    return system, inner
+    unknowns.domain.check_order(unknowns.names)
+    warn_of_bounds(bounds, len(unknowns.names), not isinstance(fun, System) and is_traced(fun))
+    warn_of_args(args)
+    return assemble(unknowns.names, unknowns.domain, made, objective), unknowns.domain.inner
+
+
+def _in_place_of_own(bounds: Any, system: System) -> Any:
+    """A mapping may name only some of the variables, and an array for all its elements."""
+    if bounds is not None and not isinstance(bounds, Mapping):
+        return bounds
+    given = set(map(str, bounds or {}))
+    own = zip(system.variables, system._domain.sides(), strict=True)
+    return {name: side for name, side in own if given.isdisjoint((name, name.rpartition("[")[0]))} | dict(bounds or {})
 
 
 def _objective(fun: Any, args: Any, unknowns: Unknowns) -> Expr:
@@ -79,8 +84,7 @@ def _from_scipy(source: Any, unknowns: Unknowns, place: str) -> Iterator[Constra
             raise ValueError(f"{place}: its 'type' must be 'eq' or 'ineq', not {kind!r}")
         if not callable(source.get("fun")):
             raise ValueError(f"{place}: its 'fun' must be a function")
-        args = source.get("args", ())
-        values = _values(source["fun"], tuple(args) if isinstance(args, tuple | list) else (args,), unknowns)
+        values = _values(source["fun"], _unpacked(source.get("args", ()), source["fun"]), unknowns)
         lower, upper = 0, 0 if kind.lower() == "eq" else math.inf
     else:
         lower, upper = source.lb, source.ub
@@ -93,8 +97,9 @@ def _from_scipy(source: Any, unknowns: Unknowns, place: str) -> Iterator[Constra
                                           @ unknowns.array)  # fmt: skip
         else:
             values = list(map(variable, unknowns.names))
+    arrays = [np.squeeze(plain_array(end)) for end in (lower, upper)]
     try:
-        ends = [np.broadcast_to(np.squeeze(end), len(values)).tolist() for end in (lower, upper)]
+        ends = [list(map(_plain, np.broadcast_to(array, len(values)))) for array in arrays]
     except ValueError:
         raise ValueError(f"{place}: its lb and ub do not fit its {len(values)} values") from None
     for value, lo, hi in zip(values, *ends, strict=True):
@@ -107,6 +112,27 @@ def _from_scipy(source: Any, unknowns: Unknowns, place: str) -> Iterator[Constra
             yield relate(value, ">=", as_expr(lo))
         if hi < math.inf:
             yield relate(value, "<=", as_expr(hi))
+
+
+def _plain(number: Any) -> Any:
+    """NumPy's scalars would round a large integer to compare with it."""
+    return number.item() if isinstance(number, np.generic | np.ndarray) else number
+
+
+def _unpacked(args: Any, function: Any) -> tuple[Any, ...]:
+    """As SciPy does with those of a constraint. What it could not unpack into the function is one argument."""
+    if isinstance(args, tuple | list):
+        return tuple(args)
+    if isinstance(args, str | bytes | Mapping) or not isinstance(args, Iterable) or getattr(args, "ndim", 1) == 0:
+        return (args,)
+    items = tuple(args)
+    try:
+        inspect.signature(function).bind(None, *items)
+    except TypeError:
+        return (args,)
+    except ValueError:  # it has no signature
+        pass
+    return items
 
 
 def _values(function: Any, args: tuple[Any, ...], unknowns: Unknowns) -> list[Expr]:

@@ -1,12 +1,13 @@
 """What is to be minimised, and how closely. A search resumes only from an answer to the same task."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ogcore.branching.minimum._goal import Goal
 from ogcore.branching.minimum._minimizer import Minimizer
-from ogcore.expression._expr import Constraint, Expr
+from ogcore.expression._expr import Constraint, Expr, as_expr, relate, variable
 from ogcore.model._system import System
 from ogcore.search.problem import Problem
 from ogcore.values._boxes import Bounds
@@ -53,5 +54,18 @@ def minimized(system: System, settings: Settings) -> Expr:
 
 def make_minimizer(system: System, inner: Bounds, settings: Settings) -> Minimizer:
     objective = minimized(system, settings)
-    goal = Goal(system.variables, system.box, inner, objective, system.constraints, settings.equality_tol)
+    constraints = [*system.constraints, *_exclusions(system)]
+    goal = Goal(system.variables, system.box, inner, objective, constraints, settings.equality_tol)
     return Minimizer(goal, settings.rtol, settings.atol)
+
+
+def _exclusions(system: System) -> Iterator[Constraint]:
+    """An integer variable would stay undecided at the double beyond its bound, so a constraint rules that out."""
+    domain = system._domain
+    if not domain.ends:
+        return
+    whole = {c.expr.value for c in system.constraints if c.relation == "integer" and c.expr.op == "variable"}
+    for place in filter(domain.excludes, domain.ends):
+        name, beyond = system.variables[place // 2], float(domain.outer.flat[place])
+        if name in whole and beyond.is_integer():
+            yield relate(variable(name), "<=" if place % 2 else ">=", as_expr(int(beyond) + (-1 if place % 2 else 1)))
