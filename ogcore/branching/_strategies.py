@@ -73,10 +73,9 @@ STRATEGIES: dict[str, Callable[[Problem], Plan]] = {
 
 
 def make_plan(system: System, strategy: str | Iterable[Any]) -> Plan:
-    problem = Problem(system)
     if isinstance(strategy, str):
         if strategy not in STRATEGIES:
             raise ValueError(f"unknown strategy {strategy!r}: choose one of {', '.join(STRATEGIES)}")
-        return STRATEGIES[strategy](problem)
+        return STRATEGIES[strategy](Problem(system))
     steps = strategy if isinstance(strategy, Iterable) else [strategy]
-    return Plan(Sequence(problem, steps), refutes=False)
+    return Plan(Sequence(Problem(system), steps), refutes=False)

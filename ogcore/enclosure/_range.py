@@ -16,6 +16,7 @@ from ogcore.enclosure._grouping import Derivatives
 from ogcore.expression._equal_forms import sharpened
 from ogcore.expression._expr import Expr
 from ogcore.expression._walk import variable_names
+from ogcore.machine._deadline import Deadline, OutOfTime
 from ogcore.machine._rounding import default_mode
 from ogcore.tape._tape import Tape
 from ogcore.values._boxes import Bounds, as_box
@@ -63,16 +64,20 @@ def find_range(
     """With `expr`, the formula of the tape, other forms of it may give the bounds."""
     with default_mode():
         tolerance = None if tol is None else _nonnegative("tol", tol)
-        deadline = math.inf if timeout is None else time.monotonic() + _nonnegative("timeout", timeout)
+        deadline = math.inf if timeout is None else time.perf_counter() + _nonnegative("timeout", timeout)
     bounds = as_box(box, variables)
-    form = None if expr is None else _other_form(tape, expr, variables, bounds)
+    try:
+        with Deadline(deadline):
+            form = None if expr is None else _other_form(tape, expr, variables, bounds)
+    except OutOfTime:
+        form = None
     ends = [
         Extremum(tape, variables, bounds, top, tolerance, MEMORY_LIMIT // 2, grouping, form) for top in (False, True)
     ]
     cuts = max(1, SLOTS_PER_TURN // len(form or tape))
     try:
         unfinished = ends
-        while unfinished and time.monotonic() < deadline:
+        while unfinished and time.perf_counter() < deadline:
             unfinished = [end for end in unfinished if end.advance(cuts)]
         return _result(*ends)
     except KeyboardInterrupt:

@@ -5,6 +5,7 @@ from libc.math cimport frexp
 from libc.string cimport memset
 
 from ogcore._interval cimport entire, is_nonpositive, is_point, is_positive, upper
+from ogcore.machine._deadline cimport spend
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.operations._opcodes cimport *
 from ogcore.operations._operations cimport chi, evaluate, stays_continuous
@@ -71,6 +72,7 @@ cdef class Graph:
 
     cdef int add_node(self, int op) except -1:
         cdef Node* grown
+        spend(1)
         if self.size == self.capacity:
             if self.size > 1 << 27:
                 raise MemoryError("the expression has too many nodes")

@@ -1,5 +1,6 @@
 """Products, determinants and linear systems of matrices of expressions. Constants are never rounded."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 from ogcore.expression._expr import Expr, Rational, number, rational, real
 from ogcore.expression._operands import ONE, ZERO, Objects, as_value, each, filled, is_sparse, is_total, objects, values
 from ogcore.expression._refusals import refusal
+from ogcore.machine._deadline import spend
 from ogcore.machine._rounding import default_mode
 from ogcore.values._array import IntervalArray
 from ogcore.values._interval_type import Interval
@@ -16,6 +18,8 @@ from ogcore.values._interval_type import Interval
 # A determinant with unknowns in it has up to n * 2^(n - 1) products.
 LARGEST_SYMBOLIC = 10
 LARGEST_RESIDUAL = 2.0**-33
+
+_MINUS_ONE = number(-1)
 
 
 class Line(NamedTuple):
@@ -67,6 +71,7 @@ def _rows(matrix: Any) -> list[Line]:
         entries = matrix[rows, columns]
     lines = [Line({}, sparse) for _ in range(matrix.shape[0])]
     for row, column, entry in zip(rows.tolist(), columns.tolist(), map(as_value, objects(entries)), strict=True):
+        spend(1)
         known = lines[row].entries
         known[column] = known[column] + entry if column in known else entry
     return lines
@@ -81,6 +86,7 @@ def _doubts(lines: list[Line], others: list[Line], length: int) -> list[list[int
 
 def _inner(row: Line, column: Line, row_doubts: list[int], column_doubts: list[int]) -> Expr:
     total = None
+    spend(min(len(row.entries), len(column.entries)) + 1)
     for place in min(row.entries, column.entries, key=len):
         if place in row.entries and place in column.entries:
             total = _plus_product(total, row.entries[place], column.entries[place])
@@ -118,14 +124,8 @@ def solve(matrix: Any, right: Any) -> Objects:
         if not _eliminate(rows):
             raise np.linalg.LinAlgError("Singular matrix")
         return matmul(filled((number(item) for row in rows for item in row[size:]), square.shape), right)
-    everything = (1 << size) - 1
-    adjugate = np.empty_like(square)
-    for i in range(size):
-        minors = _minors(np.delete(square, i, axis=0))
-        for j in range(size):
-            minor = minors[everything - (1 << j)]
-            adjugate[j, i] = -minor if (i + j) % 2 else minor
-    quotient: Objects = matmul(adjugate, right) / filled([_minors(square)[everything]], ())
+    minors = _minors(square)
+    quotient: Objects = matmul(_adjugate(square, minors), right) / filled([minors[(1 << size) - 1]], ())
     return quotient
 
 
@@ -179,31 +179,55 @@ def _eliminate(rows: list[list[Rational]]) -> Rational:
         rows[k] = [item and item / pivot for item in rows[k]]
         for i, row in enumerate(rows):
             if i != k and row[k]:
+                spend(8 * len(row))
                 rows[i] = [item - row[k] * other if other else item for item, other in zip(row, rows[k], strict=True)]
     return product
 
 
-def _minors(rows: Objects) -> dict[int, Expr]:
-    """The determinants of all the rows with each choice of as many columns, by the bits of that choice.
+def _minors(square: Objects) -> dict[int, Expr]:
+    """For each choice of columns, by its bits, the determinant with as many of the first rows.
 
     Each is expanded along its last row, so there is no division and no pivot to choose.
     """
-    width = rows.shape[1]
-    if width > LARGEST_SYMBOLIC:
+    size = len(square)
+    if size > LARGEST_SYMBOLIC:
         raise refusal(
             f"a matrix with unknowns or intervals in it is inverted only up to {LARGEST_SYMBOLIC} rows. "
             "In place of y = solve(A, b), make y unknowns too, with the equations A @ y - b"
         )
     minors = {0: ONE}
-    for count, row in enumerate(rows, 1):
-        larger = {}
-        for columns in combinations(range(width), count):
-            bits, total = sum(1 << column for column in columns), None
-            for place, column in enumerate(columns):
-                entry, minor = row[column], minors[bits - (1 << column)]
-                if not any(rational(a) == 0 and is_total(b) for a, b in ((entry, minor), (minor, entry))):
-                    sign = number(1 if (count + place) % 2 else -1)
-                    total = _plus_product(total, sign, _plus_product(None, entry, minor))
-            larger[bits] = ZERO if total is None else total
-        minors = larger
+    for count, row in enumerate(square.tolist(), 1):
+        for columns in combinations(range(size), count):
+            bits = sum(1 << column for column in columns)
+            minors[bits] = _signed_sum(
+                (count + place + 1, row[column], minors[bits - (1 << column)]) for place, column in enumerate(columns)
+            )
     return minors
+
+
+def _adjugate(square: Objects, above: dict[int, Expr]) -> Objects:
+    """By Laplace's expansion, each cofactor is a sum of minors of the rows above it times minors of those below."""
+    size = len(square)
+    mirrored = _minors(square[::-1, ::-1])
+    below = {int(f"{bits:0{size}b}"[::-1], 2): minor for bits, minor in mirrored.items()}
+    adjugate = np.empty_like(square)
+    for i, j in np.ndindex(size, size):
+        others = [1 << column for column in range(size) if column != j]
+        choices = ((sum(places), sum(others[k] for k in places)) for places in combinations(range(size - 1), i))
+        parity, rest = i + j + i * (i - 1) // 2, sum(others)
+        adjugate[j, i] = _signed_sum((parity + moves, above[bits], below[rest - bits]) for moves, bits in choices)
+    return adjugate
+
+
+def _signed_sum(terms: Iterable[tuple[int, Expr, Expr]]) -> Expr:
+    """The sum of (-1)^k * a * b. A term with a factor 0 is dropped if the other factor is defined everywhere."""
+    total = None
+    for k, a, b in terms:
+        spend(2)
+        if not ((_is_zero(a) and is_total(b)) or (_is_zero(b) and is_total(a))):
+            total = _plus_product(total, _MINUS_ONE if k % 2 else ONE, _plus_product(None, a, b))
+    return ZERO if total is None else total
+
+
+def _is_zero(item: Expr) -> bool:
+    return item.known is not None and rational(item) == 0

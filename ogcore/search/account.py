@@ -29,7 +29,6 @@ LARGEST_LOAD = 1 << 20  # sides in a unit, all of which are copied there and bac
 QUICK_MERGE = 100_000  # sides of undecided boxes. An unfinished search does not wait for more to be merged.
 FEW_TAILS = 4  # unbounded boxes among the undecided, each of which gets a second look
 RESERVE = 3  # boxes held back for each other worker
-NO_SHARE = 2000  # the depth given to a certified box that goes back to pending: 2**-depth is 0
 
 
 class Account:
@@ -186,23 +185,10 @@ class Account:
             undecided = merge_spots(undecided, pending, problem.box, problem.precision, self._shape)
         if len(pending) == 0:  # what an unfinished search has found varies anyway, and Ctrl-C should not wait
             inner, undecided = _sorted(_joined_on_a_line(inner, problem.box)), _sorted(undecided)
-        if max_solutions is not None and len(solutions) > max_solutions:
-            solutions, surplus = solutions[:max_solutions], solutions[max_solutions:]
-            pending = np.concatenate([pending, surplus])
-            depths = np.concatenate([depths, np.full(len(surplus), NO_SHARE, np.int32)])
-            reason = "max_solutions" if reason == "complete" else reason
-        return Record(
-            problem,
-            in_order(solutions),
-            inner,
-            undecided,
-            pending,
-            depths,
-            reason if len(pending) else "complete",
-            self.nodes,
-            self.og_calls,
-            self._start.seconds + self.elapsed,
-        )
+        effort = self.nodes, self.og_calls, self._start.seconds + self.elapsed
+        record = Record(problem, solutions, inner, undecided, pending, depths, reason, *effort)
+        record = record.stopped(reason, max_solutions)
+        return record._replace(solutions=in_order(record.solutions))
 
     def _clipped(self, boxes: Bounds, depths: Depths) -> tuple[Bounds, Depths]:
         if self._bounds is self._problem.box:

@@ -5,7 +5,10 @@ import operator
 import os
 from decimal import Decimal
 from numbers import Real
+from time import perf_counter
 from typing import Any, NamedTuple
+
+from ogcore.machine._rounding import default_mode
 
 STORED_INTERVALS = 1_000_000  # 16 MB
 FEWEST_BOXES = 1000
@@ -43,6 +46,12 @@ def checked_timeout(timeout: Any) -> float:
     if not seconds >= 0:
         raise ValueError(f"timeout must be at least 0 seconds, not {seconds}")
     return seconds
+
+
+def time_left(timeout: Any, began: float) -> float:
+    """Of a timeout that counts from `began`, a time of perf_counter."""
+    with default_mode():
+        return max(0.0, checked_timeout(timeout) - (perf_counter() - began))
 
 
 def default_max_boxes(variable_count: int) -> int:

@@ -9,6 +9,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from ogcore._errors import Interrupted
+from ogcore.machine._deadline import Deadline, OutOfTime
 from ogcore.machine._rounding import default_mode
 from ogcore.machine._threads import worker_count
 from ogcore.model._system import System
@@ -78,16 +79,23 @@ def solve(
         strategy = list(strategy) if isinstance(strategy, list | Iterator) else strategy
         problem = Problem(system.variables, system.box, widths, system.constraints)
         start = Record.unsearched(problem)
+        if system._objective_expr is not None:
+            warnings.warn("the objective is not optimised: solve only looks at the constraints", stacklevel=2)
         try:  # nothing would be lost yet, so Ctrl-C breaks in
             keeper = None if checkpoint is None else Checkpoint(checkpoint, problem)
             if keeper is not None:
                 start = keeper.earlier or start
                 widths, _ = start.problem.precision, problem.digest  # which is slow, so not left for the last write
-            searcher = make_searcher(system, strategy, widths)
+            with Deadline(began + limits.timeout):
+                searcher = make_searcher(system, strategy, widths)
+        except OutOfTime:
+            answer = start._replace(seconds=start.seconds + perf_counter() - began)
+            answer = answer.stopped("timeout" if len(start.pending) else "complete", limits.max_solutions)
+            if keeper is not None and keeper.earlier is None:
+                keeper.write_last(answer)
+            return Result(answer)
         except KeyboardInterrupt:
             raise Interrupted(Result(start._replace(reason="interrupted") if len(start.pending) else start)) from None
-        if system.objective is not None:
-            warnings.warn("the objective is not optimised: solve only looks at the constraints", stacklevel=2)
         guard = SignalGuard(work_to_save=checkpoint is not None)
         with guard:
             crew: Crew

@@ -13,6 +13,7 @@ from ogcore.values._pickles import decode_bounds, encode_bounds
 
 REASONS = ("complete", "timeout", "max_solutions", "max_boxes", "interrupted", "error", "running")
 KINDS = ("solutions", "inner", "undecided", "pending")
+NO_SHARE = 2000  # the depth given to a certified box that goes back to pending: 2**-depth is 0
 
 
 class Record(NamedTuple):
@@ -31,6 +32,18 @@ class Record(NamedTuple):
     def unsearched(problem: Problem) -> "Record":
         none, root = np.empty((0, *problem.box.shape)), problem.box[None].copy()
         return Record(problem, none, none, none, root, np.zeros(1, np.int32), "running", 0, 0, 0.0)
+
+    def stopped(self, reason: str, max_solutions: int | None) -> "Record":
+        """As the answer of a search that has stopped. Solutions beyond `max_solutions` count as pending."""
+        if max_solutions is None or len(self.solutions) <= max_solutions:
+            return self._replace(reason=reason if len(self.pending) else "complete")
+        solutions, surplus = self.solutions[:max_solutions], self.solutions[max_solutions:]
+        return self._replace(
+            solutions=solutions,
+            pending=np.concatenate([self.pending, surplus]),
+            depths=np.concatenate([self.depths, np.full(len(surplus), NO_SHARE, np.int32)]),
+            reason="max_solutions" if reason == "complete" else reason,
+        )
 
 
 def encode(record: Record) -> dict[str, Any]:

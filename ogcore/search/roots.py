@@ -1,10 +1,12 @@
 """`roots`: `solve` for a function that was written for SciPy."""
 
+from time import perf_counter
 from typing import Any
 
 from ogcore.model._sources import is_traced, listed
 from ogcore.model._system import System, assemble
 from ogcore.model._unknowns import Unknowns
+from ogcore.search.arguments import time_left
 from ogcore.search.entry import solve
 from ogcore.search.result import Result
 
@@ -15,12 +17,13 @@ def roots(fun: Any, bounds: Any, args: Any = (), **options: Any) -> Result:
     fun: a function of one array, as for scipy.optimize.fsolve. It is run on expressions, not on numbers. It may also
         be anything that a System takes as its constraints.
     bounds: a pair (lo, hi) for each unknown, with None for no bound; a scipy.optimize.Bounds; or a mapping by name.
-    options: those of `solve`.
+    options: those of `solve`. The timeout counts from this call, so tracing is part of it.
 
     >>> r = roots(lambda x, k: [x @ x - k, x[0] - x[1]], [(-5, 5), (-5, None)], args=(2,))
     >>> r.complete, r.solutions.mean(axis=2).round(9).tolist()
     (True, [[-1.0, -1.0], [1.0, 1.0]])
     """
+    began = perf_counter()
     if isinstance(fun, System):
         raise TypeError("a System has its own box: pass it to solve")
     sources = listed(fun)
@@ -30,4 +33,5 @@ def roots(fun: Any, bounds: Any, args: Any = (), **options: Any) -> Result:
     constraints = unknowns.constraints(sources, args)
     if not constraints:
         raise ValueError("the function returns no values")
+    options["timeout"] = time_left(options.get("timeout"), began)
     return solve(assemble(unknowns.names, unknowns.box, constraints, None), **options)

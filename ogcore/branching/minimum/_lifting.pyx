@@ -12,6 +12,7 @@ from cpython.mem cimport PyMem_Free, PyMem_Malloc
 
 from ogcore._interval cimport *
 from ogcore.branching.minimum._rationals cimport bits, enclosure, plus, raised, times
+from ogcore.machine._deadline cimport spend
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.operations._opcodes cimport *
 from ogcore.operations._operations cimport evaluate
@@ -26,6 +27,8 @@ cdef enum:
     LARGEST_EXPONENT = 1000
     MOST_FACTORS = 100
     MOST_BITS = 1000    # of a coefficient that is multiplied further
+    MOST_EXACT_BITS = 4000  # of a coefficient in a sum; a longer one is replaced by its enclosure
+    MOST_PASSES = 24    # a long sum that has been scaled so often becomes a node, for the same reason as the next
     LONGEST_COPY = 24   # a longer sum that is read twice becomes a node, or a chain of them would grow quadratically
 
 cdef tuple ONE = (1, 1), MINUS_ONE = (-1, 1), HALF = (1, 2)
@@ -47,6 +50,7 @@ cdef inline tuple only_term(dict form):
 
 cdef dict add_to(dict form, dict other, tuple factor):
     """form += factor * other, for a factor that is not 0."""
+    spend(len(other))
     for monomial, coefficient in other.items():
         coefficient = times(factor, coefficient)
         if (earlier := form.get(monomial)) is None:
@@ -66,6 +70,51 @@ cdef ival folded(int op, ival x, ival y) noexcept:
     x = pin(intersect(x, y) if op == OP_CONSTANT else evaluate(op, x, y))
     leave_quick(&saved)
     return x
+
+
+cdef ival value_of(Lifter lifter, tuple monomial, tuple coefficient) except *:
+    """The coefficient times those factors of the monomial that are constants."""
+    cdef ival value = enclosure(coefficient)
+    cdef Node factor
+    for index, exponent in monomial:
+        factor = lifter.nodes[index]
+        if factor.kind == "constant":
+            value = folded(OP_MUL, value, folded(
+                OP_ODD_POWER if exponent & 1 else OP_EVEN_POWER, factor.constant, enclosure((exponent, 1))
+            ))
+    return value
+
+
+cdef tuple without_constants(Lifter lifter, tuple monomial):
+    for index, _ in monomial:
+        if lifter.is_constant(index):
+            return tuple([factor for factor in monomial if not lifter.is_constant(factor[0])])
+    return monomial
+
+
+cdef int cap_coefficients(Lifter lifter, dict form, dict changed) except -1:
+    """If a coefficient has grown too long at one of the `changed` monomials, put a constant in its place.
+
+    The constant takes in the terms that differ from that one by constants alone, so that they do not pile up.
+    """
+    cdef dict groups = {}
+    cdef ival total
+    for monomial in changed:
+        if (coefficient := form.get(monomial)) is not None and bits(coefficient) > MOST_EXACT_BITS:
+            groups[without_constants(lifter, monomial)] = []
+    if not groups:
+        return 0
+    for monomial in list(form if len(form) <= 4 * LONGEST_COPY else changed):
+        if monomial in form and (terms := groups.get(without_constants(lifter, monomial))) is not None:
+            terms.append((monomial, form.pop(monomial)))
+    for base, terms in groups.items():
+        total = zero()
+        for monomial, coefficient in terms:
+            spend(20)
+            total = folded(OP_ADD, total, value_of(lifter, monomial, coefficient))
+        constant = only_term(lifter.constant_form(("terms", frozenset(terms)), total))[0]
+        add_to(form, {lifter.merged(base, constant): ONE}, ONE)
+    return 0
 
 
 @cython.final
@@ -122,6 +171,7 @@ cdef class Lifter:
 
     cdef Node new_node(self, key, str kind, tuple operands):
         cdef Node node = Node.__new__(Node)
+        spend(1)
         node.kind, node.operands, node.index, node.derived = kind, operands, len(self.nodes), self.deriving
         node.allowed, node.constant = entire(), zero()
         self.nodes.append(node)
@@ -140,10 +190,12 @@ cdef class Lifter:
     # From expressions to forms.
 
     cdef dict lift(self, expr):
-        cdef dict uses = {}, form
+        cdef dict uses = {}, passes = {}, form, first, second
+        cdef int count
         cdef list order = [], stack = [expr]
         self.lifted.append(expr)
         while stack:  # a post-order that stops at constants and at choices
+            spend(1)
             item = stack.pop()
             if item is None:
                 order.append(stack.pop())
@@ -158,14 +210,23 @@ cdef class Lifter:
                     if item.op != "chi":
                         stack.extend(item.args[::-1])
         for item in order:
+            spend(1)
             if item.op == "chi":
-                form = self.opaque(item)
-            else:
-                args = item.args
-                form = self.operand(args[0], uses)
-                form = self.combine(item, form, self.operand(args[1], uses) if len(args) > 1 else None)
-            if len(form) > LONGEST_COPY and uses[id(item)] > 1:
-                form = form_of(self.curve(OP_SMALL_POWER, self.sum_node(form, True), ONE))
+                self.forms[id(item)] = self.opaque(item)
+                continue
+            args = item.args
+            first = self.operand(args[0], uses)
+            second = self.operand(args[1], uses) if len(args) > 1 else None
+            form = self.combine(item, first, second)
+            changed = second if form is first else first if form is second else form
+            if changed is not None:
+                cap_coefficients(self, form, changed)
+            if len(form) > LONGEST_COPY:
+                count = max([passes.pop(id(operand), 0) for operand in args]) + (2 * len(changed or ()) > len(form))
+                if uses[id(item)] > 1 or count > MOST_PASSES:
+                    form = form_of(self.curve(OP_SMALL_POWER, self.sum_node(form, True), ONE))
+                elif count:
+                    passes[id(item)] = count
             self.forms[id(item)] = form
         form = self.operand(expr, uses)
         self.forms.clear()
@@ -414,7 +475,7 @@ cdef class Lifter:
 
     cdef Node sum_node(self, dict form, bint shared):
         cdef Node node, term
-        cdef tuple monomial, coefficient
+        cdef tuple monomial, varying, coefficient
         cdef list operands = []
         cdef ival factor, offset = zero()
         cdef bint whole = True, positive = len(form) > 0
@@ -426,14 +487,9 @@ cdef class Lifter:
             raise MemoryError()
         try:
             for monomial, coefficient in form.items():
-                factor, whole = enclosure(coefficient), whole and coefficient[1] == 1
-                for index, exponent in monomial:
-                    term = self.nodes[index]
-                    if term.kind == "constant":
-                        factor = folded(OP_MUL, factor, folded(
-                            OP_ODD_POWER if exponent & 1 else OP_EVEN_POWER, term.constant, enclosure((exponent, 1))
-                        ))
-                        monomial, whole = tuple([other for other in monomial if other[0] != index]), False
+                spend(1)
+                factor, varying = value_of(self, monomial, coefficient), without_constants(self, monomial)
+                monomial, whole = varying, whole and coefficient[1] == 1 and varying is monomial
                 positive &= is_positive(factor)
                 if not monomial:
                     offset = folded(OP_ADD, offset, factor)

@@ -16,13 +16,20 @@ cdef tuple ratio(numerator, denominator):
 
 
 cdef tuple plus(tuple a, tuple b):
-    return ratio(a[0] * b[1] + b[0] * a[1], a[1] * b[1])
+    if a[1] == 1 or b[1] == 1:
+        return a[0] * b[1] + b[0] * a[1], a[1] * b[1]
+    common = gcd(a[1], b[1])  # only a factor of this can cancel
+    numerator, rest = ratio(a[0] * (b[1] // common) + b[0] * (a[1] // common), common)
+    return numerator, a[1] // common * (b[1] // common) * rest
 
 
 cdef tuple times(tuple a, tuple b):
     if a[0] == a[1]:
         return b
-    return a if b[0] == b[1] else ratio(a[0] * b[0], a[1] * b[1])
+    if b[0] == b[1]:
+        return a
+    a, b = ratio(a[0], b[1]), ratio(b[0], a[1])  # crosswise, which is quick if either is short
+    return a[0] * b[0], a[1] * b[1]
 
 
 cdef tuple negated(tuple a):

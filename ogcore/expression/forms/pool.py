@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from ogcore.expression._expr import Expr, as_expr, build, integer_power, number, postorder, rational, rebuild
+from ogcore.machine._deadline import spend
 from ogcore.values._applying import apply
 from ogcore.values._interval_type import Interval
 
@@ -30,6 +31,7 @@ class Pool:
         """The pool's own node for an expression, which may be built on others of its own."""
         own: dict[Expr, Expr] = {}
         for node in above(root, self._sizes):
+            spend(2)
             operands = tuple([own.get(operand, operand) for operand in node.args])
             if node.op == "constant":
                 key: Any = id(node) if (value := rational(node)) is None else (value,)
@@ -50,6 +52,7 @@ class Pool:
         """A rule sees each node as it was, so the outermost that it accepts decides."""
         new: dict[Expr, Expr] = {}
         for node in postorder(root):
+            spend(4)
             form = rule(node, new) if node.args and node.known is None else None
             if form is None and any(new[operand] is not operand for operand in node.args):
                 form = rebuild(node, map(new.__getitem__, node.args))
@@ -67,6 +70,7 @@ class Enclosures:
     def __call__(self, root: Expr) -> Interval:
         found = self._found
         for node in above(root, found):
+            spend(1)
             if node.op == "variable":
                 found[node] = self._sides.get(node.value, Interval.entire())
             elif node.op == "constant":

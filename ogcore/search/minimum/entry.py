@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import partial
+from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from ogcore._errors import Interrupted
+from ogcore.machine._deadline import Deadline, OutOfTime
 from ogcore.machine._rounding import default_mode
 from ogcore.machine._threads import worker_count
-from ogcore.search.arguments import ONE_WORKER, check_types, checked_timeout, count_of, real_number
+from ogcore.search.arguments import ONE_WORKER, check_types, checked_timeout, count_of, real_number, time_left
 from ogcore.search.checkpoint import Checkpoint
 from ogcore.search.local import Threads
 from ogcore.search.minimum import record
@@ -58,7 +60,7 @@ def minimize(
     integrality: for each variable, whether it is an integer.
     rtol, atol: stop once the enclosure is no wider than atol, or than rtol times its size.
     equality_tol: solve the problem in which each equation h = 0 is relaxed to |h| <= equality_tol.
-    timeout, workers, executor, progress, checkpoint: as for `solve`.
+    timeout, workers, executor, progress, checkpoint: as for `solve`. The timeout counts from this call.
     max_boxes: once so many boxes wait, the search goes on depth first. The default is as many as fill 48 MB.
 
     Ctrl-C raises `Interrupted`, whose `result` is the answer so far.
@@ -112,7 +114,7 @@ def _optimize(
     integrality: Any,
     max_boxes: int | None,
 ) -> Optimum:
-    mode = CallersMode()
+    began, mode = perf_counter(), CallersMode()
     with default_mode():
         check_types(executor, progress, checkpoint)
         relaxed_by = 0.0 if equality_tol is None else _tolerance("equality_tol", equality_tol)
@@ -122,10 +124,17 @@ def _optimize(
         room = None if max_boxes is None else count_of("max_boxes", max_boxes)
         task = Task.of(system, inner, settings)
         keeper = None if checkpoint is None else Checkpoint(checkpoint, task, record.read, record.write)
+        left = time_left(seconds, began)
         account = Account(task, keeper.earlier if keeper else None, WAITING_BYTES, room)
         crew: Any
         if executor is None:
-            minimizer: Any = Partwise(system, inner, settings)
+            try:
+                with Deadline(began + seconds):
+                    minimizer: Any = Partwise(system, inner, settings)
+            except OutOfTime:
+                return _answer(account, "timeout", keeper)
+            except KeyboardInterrupt:
+                raise Interrupted(Optimum(account.record("interrupted"))) from None
             crew = Threads(minimizer, count, True, mode)
         else:
             from ogcore.search.minimum.remote import MinimumJob
@@ -135,7 +144,7 @@ def _optimize(
             crew = Remote(executor, MinimumJob(system, task), fed, mode)
         guard = SignalGuard(work_to_save=checkpoint is not None)
         with guard:
-            optimum, failure = _search(account, crew, seconds, guard, keeper, progress, maximizing)
+            optimum, failure = _search(account, crew, left, guard, keeper, progress, maximizing)
         failure = guard.caught or failure
         if isinstance(failure, KeyboardInterrupt):
             raise Interrupted(optimum) from None
@@ -175,9 +184,15 @@ def _search(
     except BaseException as error:
         failure = error
         reason = "interrupted" if guard.caught or isinstance(error, KeyboardInterrupt) else "error"
+    optimum = _answer(account, reason, keeper)
+    if bar is not None:
+        bar.close()
+    return optimum, failure
+
+
+def _answer(account: Account, reason: str, keeper: Checkpoint | None) -> Optimum:
+    """The checkpoint is written too."""
     answer = account.record(reason)
     if keeper is not None and (keeper.earlier is None or len(keeper.earlier.waiting.bounds)):
         keeper.write_last(answer)
-    if bar is not None:
-        bar.close()
-    return Optimum(answer), failure
+    return Optimum(answer)

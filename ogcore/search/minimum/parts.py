@@ -14,6 +14,7 @@ import numpy as np
 from ogcore.branching.minimum._findings import Findings, Waiting
 from ogcore.branching.minimum._minimizer import Minimizer
 from ogcore.expression._expr import Constraint, Expr, number, postorder
+from ogcore.machine._deadline import Deadline, OutOfTime, spend
 from ogcore.machine._rounding import default_mode
 from ogcore.model._system import System, assemble
 from ogcore.search.minimum.account import MOST_STUCK, Account
@@ -52,10 +53,13 @@ class Partwise:
             return self._whole.run(waiting, value, min(seconds, FIRST_TRY), deadline, room, deep)
         began = perf_counter()
         self._value, self._until, self._deadline = value, began + SHARE * seconds, began + deadline
-        with default_mode():
-            for _ in self._steps:
-                if self._stopped or perf_counter() >= self._until:
-                    break
+        try:
+            with default_mode(), Deadline(self._deadline):
+                for _ in self._steps:
+                    if self._stopped or perf_counter() >= self._until:
+                        break
+        except OutOfTime:  # a worker of an executor may get more time in its next run
+            self._steps = self._solve_parts()
         spent = perf_counter() - began
         return self._whole.run(waiting, value, seconds - spent, deadline - spent, room, deep)
 
@@ -105,6 +109,7 @@ def independent_parts(system: System, objective: Expr) -> list[tuple[list[int], 
     places = {name: place for place, name in enumerate(system.variables)}
     member: dict[int, int] = {}  # for each node that has a variable, one of them
     for node in postorder(*terms, *(constraint.expr for constraint in system.constraints)):
+        spend(1)
         found = [places[node.value]] if node.op == "variable" else [member[id(x)] for x in node.args if id(x) in member]
         for place in found:
             leader[find(place)] = member[id(node)] = find(found[0])
@@ -114,6 +119,7 @@ def independent_parts(system: System, objective: Expr) -> list[tuple[list[int], 
     sums = dict.fromkeys(groups, number(0))
     conditions: dict[int, list[Constraint]] = {key: [] for key in groups}
     for term in terms:
+        spend(1)
         sums[find(member.get(id(term), 0))] += term
     for constraint in system.constraints:
         conditions[find(member.get(id(constraint.expr), 0))].append(constraint)
@@ -130,6 +136,7 @@ def _terms(objective: Expr) -> list[Expr]:
     for _ in range(MOST_TERMS):
         if not stack:
             return terms
+        spend(2)
         node, factor = stack.pop()
         first, last = (node.args[0], node.args[-1]) if node.args else (node, node)
         if node.op in ("add", "sub"):

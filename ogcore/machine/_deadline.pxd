@@ -1,0 +1,1 @@
+cpdef int spend(Py_ssize_t steps) except -1
