@@ -30,6 +30,7 @@ _ENDINGS = {
     "complete": "The search is complete.",
     "infeasible": "The search is complete: no point of the box is feasible.",
     "unbounded": "No finite bound can be proved: the objective seems to be unbounded.",
+    "overflow": "The objective overflows: it or one of its terms is too large for a float. Try to rescale it.",
     "precision": "The enclosure cannot be made as narrow as was asked. Try larger tolerances, or finite bounds.",
     "timeout": "The search is incomplete: stopped by the timeout.",
     "interrupted": "The search is incomplete: interrupted.",

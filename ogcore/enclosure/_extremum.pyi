@@ -14,6 +14,7 @@ class Extremum:
         memory: int,
         grouping: bool,
         form: Tape | None = None,
+        inner: Any = None,
     ) -> None: ...
     @property
     def nodes(self) -> int: ...

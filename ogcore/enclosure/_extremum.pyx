@@ -8,6 +8,8 @@ because each part of the domain is in the heap, or counted in `aside`, or has a 
 
 Bounds may come from another form of f (expression/_equal_forms.py). Then the faces are that form's, and f itself may be
 undefined on them: it serves only to show that f exists at a point.
+
+The domain is rounded outward. A value counts as attained only at a point of the inner box (formats/domain.py).
 """
 
 cimport cython
@@ -62,6 +64,7 @@ cdef class Extremum:
 
     Without `grouping` it knows only the natural extension, for comparison. `memory` bounds the queue, in bytes.
     A `tolerance` of None is relative to the end, or to the size of f. `form` must have the same variables.
+    `inner` is the (n, 2) array of a Domain, and by default the box itself.
     """
 
     cdef Tape tape, form
@@ -77,6 +80,7 @@ cdef class Extremum:
     cdef Work work
     cdef ival* values    # for two sweeps over the original
     cdef ival* domain
+    cdef ival* inner     # a side is empty if no double is known to be within the bounds
     cdef ival* box
     cdef ival* other_half
     cdef ival* centre
@@ -89,7 +93,7 @@ cdef class Extremum:
 
     def __cinit__(
         self, Tape tape not None, tuple variables not None, box, bint highest, tolerance, unsigned memory,
-        bint grouping, Tape form=None,
+        bint grouping, Tape form=None, inner=None,
     ):
         self.tape, self.form = tape, tape if form is None else form
         cdef const Code* code = &self.form.code
@@ -103,23 +107,28 @@ cdef class Extremum:
         self.attained = self.aside = self.stuck = INFINITY
         self.heap.dimension = code.used
         self.heap.limit = max(1, <int>(memory // (sizeof(Entry) + code.used * sizeof(ival))))
-        self.block = malloc(64 + (5 * count + 2 * self.original.slots) * sizeof(ival) + work_size(code))
+        self.block = malloc(64 + (6 * count + 2 * self.original.slots) * sizeof(ival) + work_size(code))
         if self.block == NULL or not make_room(&self.heap):
             raise MemoryError()
         self.domain = aligned(self.block)
         self.box, self.other_half = self.domain + count, self.domain + 2 * count
         self.centre, self.witness = self.domain + 3 * count, self.domain + 4 * count
-        self.values = self.domain + 5 * count
+        self.inner, self.values = self.domain + 5 * count, self.domain + 6 * count
         self.work = lay_out(code, self.values + 2 * self.original.slots)
         read_box(box, variables, self.domain)
+        cdef size_t i
+        for i in range(count):
+            self.inner[i] = self.domain[i]
+        if inner is not None:
+            for i, (lo, hi) in enumerate(inner.reshape(count, 2).tolist()):
+                self.inner[i] = empty() if lo == INFINITY else constant(lo, hi)
 
         cdef Mode saved
-        cdef size_t i
         cdef ival whole
         with nogil:
             enter_upward(&saved)
             for i in range(count):
-                self.box[i], self.witness[i] = self.domain[i], point(cut_point(self.domain[i]))
+                self.box[i], self.witness[i] = self.domain[i], self.within_bounds(i, cut_point(self.domain[i]))
             self.usual_size = max(self.least_size, self.size_of_f() if relative else 0.0)
             whole = self.oriented(natural(self.original, self.box, self.values))
             if not is_empty(whole):
@@ -152,7 +161,12 @@ cdef class Extremum:
         cdef ival close = pin(point(self.is_within(outer, self.usual_size)))
         leave(&saved)
         cdef int i
-        witness = [upper(self.witness[i]) for i in range(self.code.variables)] if self.attained < INFINITY else None
+        witness = None
+        if self.attained < INFINITY:
+            witness = [
+                lower(self.witness[i]) if upper(self.witness[i]) == INFINITY else upper(self.witness[i])
+                for i in range(self.code.variables)
+            ]
         if self.highest:
             return -outer, -self.attained, witness, upper(close) != 0.0
         return outer, self.attained, witness, upper(close) != 0.0
@@ -289,8 +303,16 @@ cdef class Extremum:
         return value
 
     cdef bint attain(self, ival value) noexcept nogil:
-        """Whether f exists at self.centre, where the form has this value."""
+        """Whether f exists at self.centre, where the form has this value, once that has moved within the bounds."""
         cdef ival* values = self.work.values
+        cdef bint moved = False
+        cdef int i, place
+        for i in range(self.code.used):
+            place = self.code.variable[i]
+            if is_empty(self.inner[place]) or not is_subset(self.centre[place], self.inner[place]):
+                self.centre[place], moved = self.within_bounds(place, upper(self.centre[place])), True
+        if moved:
+            value = self.oriented(natural(self.code, self.centre, values))
         if self.code != self.original:
             values = self.values
             value = pair_min(value, self.oriented(natural(self.original, self.centre, values)))
@@ -300,6 +322,11 @@ cdef class Extremum:
             self.attained = upper(value)
             copy_box(self.code, self.centre, self.witness)
         return True
+
+    cdef ival within_bounds(self, int place, double x) noexcept nogil:
+        """The nearest point that surely is. Failing one, the whole side: what holds on that holds at the true one."""
+        cdef ival inner = self.inner[place]
+        return self.domain[place] if is_empty(inner) else point(smaller(larger(x, lower(inner)), upper(inner)))
 
     cdef void approach(self) noexcept nogil:
         """The form may fill a gap in the domain of f at self.centre. Step away from it until f exists."""

@@ -72,7 +72,7 @@ class Converter:
                 value = done[id(node)]
             else:
                 self._alive.append(node)
-                if kind in RULES or (isinstance(node, PyomoObject) and node.is_named_expression_type()):
+                if kind in RULES or (isinstance(node, PyomoObject) and _stands_for_its_body(node)):
                     waiting.append((node, len(values)))
                     stack.append(_OPERANDS_DONE)
                     stack += node.args[::-1]
@@ -116,7 +116,7 @@ class Converter:
             return _number(expressions.value(node))
         for var in expressions.identify_variables(node):
             self.convert(var)
-        self.unknown.append(type(node).__name__)
+        self.unknown.append("Integral" if node.is_named_expression_type() else type(node).__name__)
         return ANY_TRUTH if node.is_logical_type() else ANY_NUMBER
 
     def _variable(self, var: Any) -> Expr:
@@ -145,6 +145,16 @@ class Converter:
                 if enclosure is None or not enclosure.lo == enclosure.hi == expressions.value(argument):
                     return ANY_NUMBER
         return _number(expressions.value(node))
+
+
+def _stands_for_its_body(node: Any) -> bool:
+    """A named expression does, unless it is an Integral: that holds a placeholder, the trapezoid rule on the points
+    known so far. Discretising the whole model builds it anew, and makes it a plain Expression.
+    """
+    if not node.is_named_expression_type():
+        return False
+    dae = sys.modules.get("pyomo.dae.integral")
+    return dae is None or getattr(node, "ctype", None) is not dae.Integral
 
 
 @lru_cache(maxsize=1024)

@@ -19,8 +19,8 @@ LARGEST_SHARE = 0.02  # of the time, for writing, as far as the longest wait all
 class Checkpoint:
     """`earlier` is what the file held, if there was one. A file that does not fit the problem raises ValueError.
 
-    Any kind of search may keep one. Its records have a `problem` with `difference`, and its account has `elapsed`
-    and `record`. `read` and `write` default to those of `solve`.
+    Any kind of search may keep one. Its records have a `problem` with `difference` and `is_exact`, and `resumed_as` for
+    the formats that are not. Its account has `elapsed` and `record`. `read` and `write` default to those of `solve`.
     """
 
     def __init__(
@@ -44,6 +44,8 @@ class Checkpoint:
             raise ValueError(f"{error}. It is left untouched: give another path, or remove it") from None
         if self.earlier is not None and (difference := self.earlier.problem.difference(problem)):
             raise ValueError(f"{name} was made for {difference}. It is left untouched: give another path, or remove it")
+        if self.earlier is not None and not self.earlier.problem.is_exact and problem.is_exact:
+            self.earlier = self.earlier.resumed_as(problem)
         self._due = FIRST_WAIT if self.earlier is None else SHORTEST_WAIT
 
     def hurry(self) -> None:

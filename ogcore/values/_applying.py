@@ -12,6 +12,7 @@ from ogcore.values._array_functions import elementwise
 from ogcore.values._ends import plain_array
 from ogcore.values._interval_type import Interval
 from ogcore.values._object_arrays import add_methods, divert
+from ogcore.values._ufunc_names import known_name
 
 _SCALARS = frozenset([Interval, float, np.float64, int, str])
 _ROWS = spelled("scipy") | spelled("numpy")
@@ -57,10 +58,13 @@ def _as_objects(result: Any) -> Any:
 
 def _ufunc_on_intervals(_self: Interval, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
     """Interval.__array_ufunc__. With arrays among the operands, the result is an array of objects."""
-    row = _ROWS.get(ufunc.__name__)
+    name = known_name(ufunc)
+    row = _ROWS.get(name)
     if row and row.name != "pow" and method == "__call__" and not options and _SCALARS.issuperset(map(type, inputs)):
         return _interval_type.apply(row.name, *inputs)
-    function = UFUNCS.get((ufunc.__name__, method))
+    if name != ufunc.__name__ and all(map(is_operand, inputs)):
+        raise TypeError(f"{name} does not take intervals")
+    function = UFUNCS.get((name, method))
     (out,) = options.pop("out", [None])
     if function is None or method != "__call__" or options or not all(map(is_operand, inputs)):
         return NotImplemented

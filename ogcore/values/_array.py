@@ -15,6 +15,7 @@ from ogcore.values._ends import Bounds, Ends, between, enclosing, plain_array
 from ogcore.values._interval_type import Interval, from_ends
 from ogcore.values._kernel_calls import common_shape, each, on_both
 from ogcore.values._numbers import is_number, unrounded_base
+from ogcore.values._ufunc_names import known_name
 
 # By a ufunc's name and the method that is called, and by NumPy's other functions. `_array_functions` fills them.
 UFUNCS: dict[tuple[str, str], Callable[..., Any]] = {}
@@ -211,9 +212,11 @@ class IntervalArray:
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if not all(map(is_operand, inputs)):
             return NotImplemented
-        function = UFUNCS.get((ufunc.__name__, method))
+        name = known_name(ufunc)
+        function = UFUNCS.get((name, method))
         if function is None:
-            raise TypeError(f"{ufunc.__name__}{'' if method == '__call__' else '.' + method} does not take intervals")
+            suffix = "" if method == "__call__" or name != ufunc.__name__ else f".{method}"
+            raise TypeError(f"{name}{suffix} does not take intervals")
         (out,) = options.pop("out", [None])
         if method == "__call__" and options:
             raise TypeError(f"{ufunc.__name__} takes no {min(options)}= on intervals")

@@ -124,3 +124,15 @@ def test_shared_nodes_are_not_multiplied_out():
     for _ in range(200):
         e = e * e / (e + e) + og.log(e)
     assert len(postorder(sharpened(e / x, tails=True))) < 100_000
+
+
+@pytest.mark.parametrize("text", ["x*erfc(x)*exp(x^2)", "x^3*(1 - erf(x/9))", "x*(2 - erfc(x))", "(erf(x) + 1)*x"])
+@pytest.mark.parametrize("side", [(0, INF), (-INF, 0), (-INF, INF)])
+def test_the_tails_of_the_error_function(text, side):
+    expr, rng = og.Function(text).expr, random.Random(0)
+    form = og.Function(sharpened(expr, {"x": og.Interval(*side)}, tails=True))
+    for _ in range(30):
+        x = rng.choice([-1, 1]) * 2 ** rng.uniform(-2, 7.9)
+        if x in og.Interval(*side) and (abs(x) < 30 or "exp" in text or "/9" in text):
+            found = form.enclose([x])
+            assert found.lo <= exact_value(expr, {"x": x}) <= found.hi, x

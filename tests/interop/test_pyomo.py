@@ -354,3 +354,22 @@ def test_missing_pyomo():
     code = "import sys, ogcore; assert 'pyomo' not in sys.modules; sys.modules['pyomo'] = None; "
     done = subprocess.run([sys.executable, "-c", code + "import ogcore.interop.pyomo"], capture_output=True, text=True)
     assert "this needs pyomo" in done.stderr and 'pip install ".[pyomo]"' in done.stderr
+
+
+@pytest.mark.parametrize("indexed", [False, True])
+def test_an_integral_is_any_number_until_it_is_discretised(indexed, caplog):
+    """Till then it holds the trapezoid rule on the two ends, which gives 1/2 for the integral of t^2."""
+    dae = pytest.importorskip("pyomo.dae")
+    m = model(y=(-9, 9), z=(1, 1))
+    m.t, m.s = dae.ContinuousSet(bounds=(0, 1)), dae.ContinuousSet(bounds=(0, 1))
+    if indexed:
+        m.area = dae.Integral(m.s, m.t, wrt=m.t, rule=lambda m, _, t: m.z * t**2)
+    else:
+        m.area = dae.Integral(m.t, wrt=m.t, rule=lambda m, t: m.z * t**2)
+    m.named = pyo.Expression(expr=2 * (m.area[0] if indexed else m.area))
+    m.c.add(m.y == m.named)
+    for wrt in (m.t, m.s):
+        assert fbbt(m)[m.y] == (-9, 9) and bounds_of(m.named) == (None, None)
+        assert "Unsupported expression type for FBBT: Integral" in caplog.text
+        pyo.TransformationFactory("dae.finite_difference").apply_to(m, wrt=wrt, nfe=16)
+    assert bounds_of(m.area[0] if indexed else m.area) == (171 / 512, 171 / 512)

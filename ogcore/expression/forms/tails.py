@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import partial, reduce
 from typing import Any, TypeAlias
 
-from ogcore.expression._expr import Expr, build, number, postorder, rational, rebuild, variable
+from ogcore.expression._expr import PI_CONSTANT, Expr, as_expr, build, number, postorder, rational, rebuild, variable
 from ogcore.expression.forms.pool import (
     ONE,
     Enclosures,
@@ -49,6 +49,17 @@ ALIASES: dict[str, Any] = {
     "log10": lambda x: build("log", x) / build("log", number(10)),
     "hypot": lambda x, y: build("sqrt", x**2 + y**2),
 }
+
+
+def _error_function(op: str, x: Expr, sign: int) -> Expr:
+    """erf or erfc, for an x of this sign.
+
+    For u >= 0, erfc(u) = 2 exp(-u^2) / (sqrt(pi) (u + sqrt(u^2 + c))) with some c from 4/pi to 2: those are the
+    classical bounds on Mills's ratio. This is the one step whose constant stands for another number at each point.
+    """
+    u, c = times(x, sign), as_expr(Interval(1.25, 2))
+    rest = build("exp", -(u**2)) / (build("sqrt", PI_CONSTANT) / 2 * (u + (u**2 + c) ** Fraction(1, 2)))
+    return times(1 - rest, sign) if op == "erf" else rest if sign > 0 else 2 - rest
 
 
 def with_tails(pool: Pool, root: Expr) -> Expr:
@@ -201,6 +212,10 @@ class _Tail:
             return self._terms(self._pool.share(node.args[0] * build("log", node.args[0])))
         if op in ALIASES and any(self._growth(gauge) > 0 for terms in operands for gauge in terms):
             return self._terms(self._pool.share(ALIASES[op](*node.args)))
+        if op in ("erf", "erfc") and any(self._growth(gauge) > 0 for gauge in first):
+            reach = self._everywhere(node.args[0])
+            if reach.lo >= 0 or reach.hi <= 0:
+                return self._terms(self._pool.share(_error_function(op, node.args[0], 1 if reach.lo >= 0 else -1)))
         self._cross(FLAT, ONE, *self._leading(first))
         return {FLAT: rebuild(node, map(self._written, operands))}
 

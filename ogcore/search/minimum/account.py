@@ -1,6 +1,7 @@
 """The state of a search for a minimum: the best point, the boxes that wait, and those that are out with a worker."""
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from time import perf_counter
@@ -11,6 +12,8 @@ from ogcore.branching.minimum._findings import Findings, Waiting
 from ogcore.branching.minimum._minimizer import Minimizer
 from ogcore.branching.minimum._queue import Queue
 from ogcore.machine._rounding import default_mode
+from ogcore.model._function import functions_of
+from ogcore.search.minimum.infinities import cause_of_infinity
 from ogcore.search.minimum.optimum import is_close_enough
 from ogcore.search.minimum.record import Record
 from ogcore.search.minimum.task import Task
@@ -118,7 +121,9 @@ class Account:
             return "infeasible"
         if finished and is_close_enough(lower, self.value, self._task.settings):
             return "complete"
-        if lower > -math.inf or self.box is None:
-            return "precision"
-        sizes = abs(self.box[self.box != 0])  # of a point that has run to infinity, or to a pole at 0
-        return "unbounded" if self.value < -1e15 or ((sizes > 1e100) | (sizes < 1e-100)).any() else "precision"
+        if lower > -math.inf:
+            return "overflow" if lower == sys.float_info.max else "precision"
+        problem = self._task.problem
+        goal, *constraints = problem.constraints
+        (objective,) = functions_of([-goal.expr if self._task.settings.maximizing else goal.expr], problem.variables)
+        return cause_of_infinity(problem.variables, problem.box, objective, constraints, self.box)

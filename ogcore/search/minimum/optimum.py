@@ -76,8 +76,8 @@ class Optimum:
 
     @property
     def reason(self) -> str:
-        """Why the search stopped: "complete", "infeasible", "unbounded", "precision", "timeout", "interrupted" or
-        "error". A checkpoint that was written in mid-search says "running".
+        """Why the search stopped: "complete", "infeasible", "unbounded", "overflow", "precision", "timeout",
+        "interrupted" or "error". A checkpoint that was written in mid-search says "running".
         """
         return self._record.reason
 

@@ -8,13 +8,13 @@ import numpy as np
 from ogcore.branching.minimum._findings import Waiting
 from ogcore.search import files
 from ogcore.search.minimum.task import Settings, Task
-from ogcore.search.problem import Problem
+from ogcore.search.problem import Problem, StoredDomain, decode_doubles, encode_doubles
 from ogcore.values._boxes import Bounds
 from ogcore.values._pickles import decode_bounds, encode_bounds
 
 FORMAT = "ogcore-optimum"
-VERSION = 1
-REASONS = ("complete", "infeasible", "precision", "unbounded", "timeout", "interrupted", "error", "running")
+VERSION = 2
+REASONS = ("complete", "infeasible", "precision", "unbounded", "overflow", "timeout", "interrupted", "error", "running")
 TOLERANCES = ("rtol", "atol", "equality_tol")
 NUMBERS = ("value", "floor", "least", "seconds")
 
@@ -40,6 +40,15 @@ class Record(NamedTuple):
         root = Waiting(task.problem.box[None].copy(), np.array([-math.inf]), np.zeros(1, np.int32))
         return Record(task, math.inf, None, math.inf, -math.inf, root, "running", 0, 0.0)
 
+    def resumed_as(self, task: Task) -> "Record":
+        """From a file of format 1, whose inner box was a guess. If its point may be out of bounds, all is done anew."""
+        if self.box is not None:
+            has_no_double = task.inner[:, 0] == math.inf
+            is_inside = (task.inner[:, 0] <= self.box[:, 0]) & (self.box[:, 1] <= task.inner[:, 1])
+            if not np.where(has_no_double, (self.box == task.problem.box).all(axis=1), is_inside).all():
+                return Record.unsearched(task)._replace(nodes=self.nodes, seconds=self.seconds)
+        return self._replace(problem=task)
+
     @property
     def lower(self) -> float:
         """A lower bound of the infimum; infinity if nothing is feasible."""
@@ -59,14 +68,15 @@ def encode(record: Record) -> dict[str, Any]:
     return {
         "variables": list(task.problem.variables),
         "domain": encode_bounds(task.problem.box),
-        "inner": _hexadecimal(task.inner),
+        "inner": encode_doubles(task.inner),
+        "ends": task.problem.domain.digest,
         "problem": task.problem.digest,
         "maximizing": task.settings.maximizing,
         **{name: getattr(task.settings, name).hex() for name in TOLERANCES},
         **{name: getattr(record, name).hex() for name in NUMBERS},
         "box": None if record.box is None else encode_bounds(record.box),
         "pending": encode_bounds(waiting.boxes),
-        "bounds": _hexadecimal(waiting.bounds),
+        "bounds": encode_doubles(waiting.bounds),
         "depths": waiting.depths.tolist(),
         "reason": record.reason,
         "nodes": record.nodes,
@@ -86,25 +96,17 @@ def decode(data: Any) -> Record:
         raise ValueError("a setting or the time is out of range")
     domain = decode_bounds(data["domain"], (len(variables), 2))
     box = None if data["box"] is None else decode_bounds(data["box"], domain.shape)
-    pending, bounds = decode_bounds(data["pending"], (-1, *domain.shape)), _doubles(data["bounds"])
+    pending, bounds = decode_bounds(data["pending"], (-1, *domain.shape)), decode_doubles(data["bounds"])
     if any(np.isnan(array).any() for array in (domain, pending, bounds, floor, least, 0 if box is None else box)):
         raise ValueError("a box is empty, or a bound is no number")
     if not len(depths) == len(bounds) == len(pending):
         raise ValueError("the pending boxes, their bounds and their depths differ in number")
     if data["reason"] not in REASONS or (data["reason"] in ("complete", "infeasible") and len(pending)):
         raise ValueError("the reason for stopping is unknown, or does not fit the pending boxes")
-    inner = _doubles(data["inner"]).reshape(domain.shape)
-    task = Task(Problem(variables, domain, 1.0, data["problem"]), inner, Settings(data["maximizing"], *tolerances))
+    meant = StoredDomain.checked(domain, data["inner"], data.get("ends"))
+    task = Task(Problem(variables, meant, 1.0, data["problem"]), meant.inner, Settings(data["maximizing"], *tolerances))
     waiting = Waiting(pending, bounds, np.array(depths, np.int32))
     record = Record(task, value, box, floor, least, waiting, data["reason"], nodes, seconds)
     if not (-math.inf < value and record.lower <= value) or (box is None) != (value == math.inf):
         raise ValueError("the best value does not fit its box or the lower bound")
     return record
-
-
-def _hexadecimal(array: Bounds) -> str:
-    return array.astype(">f8").tobytes().hex()
-
-
-def _doubles(text: str) -> Bounds:
-    return np.frombuffer(bytes.fromhex(text), ">f8").astype(np.float64)

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from ogcore.branching.minimum._goal import Goal
 from ogcore.branching.minimum._minimizer import Minimizer
 from ogcore.expression._expr import Constraint, Expr, as_expr, relate, variable
@@ -27,11 +25,15 @@ class Task:
     inner: Bounds  # lies in the domain, in which a feasible point must be
     settings: Settings
 
+    @property
+    def is_exact(self) -> bool:
+        return self.problem.is_exact
+
     @staticmethod
     def of(system: System, inner: Bounds, settings: Settings) -> "Task":
         assert system._objective_expr is not None
         constraints = [Constraint(system._objective_expr, "<="), *system.constraints]
-        return Task(Problem(system.variables, system.box, 1.0, constraints), inner, settings)
+        return Task(Problem(system.variables, system._domain, 1.0, constraints), inner, settings)
 
     def difference(self, other: "Task") -> str | None:
         """In words, what sets this task apart from the other, if anything does."""
@@ -42,7 +44,7 @@ class Task:
         for name in ("rtol", "atol", "equality_tol"):
             if getattr(self.settings, name) != getattr(other.settings, name):
                 return f"another {name}, {getattr(self.settings, name)!r}"
-        return None if np.array_equal(self.inner, other.inner) else "another box"
+        return None
 
 
 def minimized(system: System, settings: Settings) -> Expr:

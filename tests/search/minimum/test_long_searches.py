@@ -135,3 +135,33 @@ def test_ctrl_c_gives_the_answer_so_far(tmp_path):
         answer = json.loads(child.communicate(timeout=PATIENCE)[0])
     assert (child.returncode, answer["reason"]) == (130, "interrupted")
     assert answer["minimum"][0] <= -225 <= answer["minimum"][1]
+
+
+def test_the_sample_of_format_2_opens_and_resumes(tmp_path):
+    saved = og.Optimum.load(SAMPLES / "version-2.json")
+    assert pickle.loads((SAMPLES / "version-2.pickle").read_bytes()).minimum == saved.minimum
+    saved.save(tmp_path / "copy.json")
+    r = og.minimize("x/3 + pi", {"x": ("0.1", 1)}, checkpoint=tmp_path / "copy.json")
+    assert saved.reason == "timeout" and r.success and r.x[0] == 0.1
+
+
+@pytest.mark.parametrize(
+    ("fun", "side", "message"),
+    [
+        ("x - 1000000014000000050", ("0.1", 1), "another problem"),
+        ("x - 1000000014000000049", ("0.1000000000000000000001", 1), "another box"),
+    ],
+)
+def test_a_checkpoint_knows_exact_constants_and_bounds(tmp_path, fun, side, message):
+    og.minimize("x - 1000000014000000049", [("0.1", 1)], checkpoint=tmp_path / "state.json")
+    with pytest.raises(ValueError, match=message):
+        og.minimize(fun, [side], checkpoint=tmp_path / "state.json")
+
+
+def test_format_1_resumes_without_a_point_that_is_out_of_bounds(tmp_path):
+    """The sample claims x = 1 for this system, whose inner box was guessed."""
+    system = og.System([], {"x": ("0.1", "0.99999999999999999999")}, objective="floor(x) + x/3")
+    saved = og.Optimum.load(SAMPLES / "version-1-guessed.json")
+    saved.save(tmp_path / "copy.json")
+    r = og.maximize(system, checkpoint=tmp_path / "copy.json")
+    assert saved.x[0] == 1 and r.x[0] < 1 and r.maximum.lo <= 1 / 3 <= r.maximum.hi

@@ -40,7 +40,7 @@ def test_every_kind_of_objective():
     system = og.System("x >= p", SQUARE, objective="x*y + x", parameters={"p": -1})
     assert holds(og.minimize(system), -3) and holds(og.minimize(system.at(p=0)), -2)
     assert holds(og.minimize(system, {"y": (-2, 0)}, constraints="x <= 1"), -1)
-    assert holds(og.minimize(lambda x, k: k * x[0], Bounds([1], [2]), args=3), 3)
+    assert holds(og.minimize(lambda x, k: k * x[0] + x[1], Bounds([1, 0], 2), args=3), 3)
 
 
 @pytest.mark.parametrize(
@@ -149,6 +149,31 @@ def test_independent_parts_add_up():
 def test_an_unbounded_objective(fun, bounds):
     r = og.minimize(fun, bounds)
     assert (r.reason, r.success, r.minimum.lo) == ("unbounded", False, -math.inf) and r.fun < -500
+
+
+@pytest.mark.parametrize(
+    ("fun", "bounds", "constraints", "reason"),
+    [
+        ("-exp(x)", [(0, 1000)], (), "overflow"),
+        ("exp(x)", [(800, 1000)], (), "overflow"),
+        ("-x^200/1e300", [(0, 1000)], (), "overflow"),
+        ("-gamma(x)/x", [(0, 200)], "x >= 1", "overflow"),
+        ("y^2 - exp(x)", [(0, 1000), FREE], (), "overflow"),
+        ("-exp(x)", [FREE], "x <= 1000", "overflow"),
+        ("-exp(x)", [(0, None)], (), "unbounded"),
+        ("y - exp(x)/3", [(0, None), (1, 2)], (), "unbounded"),
+        ("-1e-30*tan(x)", [(0, 2)], (), "unbounded"),
+        ("-1e20*sin(x)/sqrt(x)", [(0, 1)], (), "precision"),
+    ],
+)
+def test_the_cause_of_an_infinite_end_is_named(fun, bounds, constraints, reason):
+    assert og.minimize(fun, bounds, constraints=constraints).reason == reason
+    assert og.maximize(f"-({fun})", bounds, constraints=constraints).reason == reason
+
+
+def test_a_large_minimum_on_a_half_line():
+    r = og.minimize("-6.022e23*x*erfc(x)", [(0, None)])
+    assert r.reason == "complete" and r.minimum.lo <= -1.44754178389e23 and r.fun <= -1.44754e23
 
 
 @pytest.mark.parametrize(("fun", "constraints"), [("sqrt(x - 3)", ()), ("x", ["x > 0", "x < 0"]), ("x", "x*y = 5")])
