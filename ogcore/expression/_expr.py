@@ -21,7 +21,9 @@ import numpy as np
 
 from ogcore import _stored
 from ogcore.expression._graph import constant_value
-from ogcore.expression._refusals import BRANCHING, NOT_A_NUMBER, is_tracing, refusal
+from ogcore.expression._lookups import refuse_among_numbers
+from ogcore.expression._notes import NOTES, is_tracing
+from ogcore.expression._refusals import BRANCHING, NOT_A_NUMBER, refusal
 from ogcore.expression._render import PI, render
 from ogcore.expression._walk import postorder
 from ogcore.machine._collector import untrack
@@ -59,12 +61,14 @@ def _operators(op: str) -> tuple[Callable[[Expr, Operand], Expr], Callable[[Expr
             return ufunc(self, given) if _is_special_array(given) else NotImplemented
         if op != "pow" and (self.known is None or other.known is None):
             return Expr(op, (self, other))
-        return build(op, self, other)
+        return power(self, other) if op == "pow" else build(op, self, other)
 
     def reflected(self: Expr, given: Any) -> Any:
         other = coerce(unrounded_base(given, depth=2) if op == "pow" and type(given) is float else given)
         if other is None:
             return ufunc(given, self) if _is_special_array(given) else NotImplemented
+        if op == "pow":
+            return power(other, self)
         return Expr(op, (other, self)) if self.known is None else build(op, other, self)
 
     return forward, reflected
@@ -92,6 +96,11 @@ class _Symbolic:
     __slots__ = ()
     __array_ufunc__: ClassVar[Callable[..., Any]]
     __array_function__: ClassVar[Callable[..., Any]]
+
+    def _hash(self) -> int:
+        if is_tracing():
+            refuse_among_numbers(sys._getframe(1))
+        return object.__hash__(self)
 
     @property
     def _data(self) -> NoReturn:
@@ -144,7 +153,7 @@ class Expr(_Symbolic):
     __lt__ = _comparison("<", np.less)
     __ge__ = _comparison(">=", np.greater_equal)
     __gt__ = _comparison(">", np.greater)
-    __hash__ = object.__hash__
+    __hash__ = _Symbolic._hash
 
     def __ne__(self, other: object) -> Any:
         equal = self.__eq__(other)
@@ -228,7 +237,7 @@ class Constraint(_Symbolic):
     __sub__, __rsub__ = _through(np.subtract)
     __mul__, __rmul__ = _through(np.multiply)
     __truediv__, __rtruediv__ = _through(np.divide)
-    __hash__ = object.__hash__
+    __hash__ = _Symbolic._hash
 
     def __invert__(self) -> Constraint:
         test, holds_if_low = _as_test(self)
@@ -386,8 +395,19 @@ def build(op: str, *operands: Expr) -> Expr:
     if op in _EXACT:
         values = [rational(operand) for operand in operands]
         if all(value is not None for value in values) and not (op == "div" and values[1] == 0):
-            return _folded(_EXACT[op](*values))
+            folded = _folded(_EXACT[op](*values))
+            if op != "chi" and (notes := NOTES.get()) is not None:
+                notes.unfolded[id(folded)] = folded, op, operands
+            return folded
     return _enclosed(op, operands, None)
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    """`base ** exponent` as Python code writes it. A trace notes it, to extend it to where NumPy defines it."""
+    node = build("pow", base, exponent)
+    if exponent.known is None and (notes := NOTES.get()) is not None:
+        notes.powers[id(node)] = node
+    return node
 
 
 def integer_power(base: Expr, exponent: int) -> Expr:

@@ -1,9 +1,6 @@
 """Errors for what cannot be done to an unknown. A trace keeps a list of them, to see if the traced code hides one."""
 
-from contextvars import ContextVar
-
-# The refusals since the innermost trace began. None outside any.
-RAISED: ContextVar[list[Exception] | None] = ContextVar("refusals", default=None)
+from ogcore.expression._notes import NOTES
 
 BRANCHING = (
     "In place of `if`, `and`, `or` and `not`, write np.where(condition, a, b) with &, | and ~; in place of Python's "
@@ -18,10 +15,6 @@ NOT_A_NUMBER = (
 
 def refusal(message: str) -> TypeError:
     error = TypeError(message)
-    if (raised := RAISED.get()) is not None:
-        raised.append(error)
+    if (notes := NOTES.get()) is not None:
+        notes.refusals.append(error)
     return error
-
-
-def is_tracing() -> bool:
-    return RAISED.get() is not None

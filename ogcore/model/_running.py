@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from ogcore.expression._expr import Constraint, Expr
+from ogcore.expression._notes import NOTES, Notes
 from ogcore.expression._operands import has_expressions, objects
-from ogcore.expression._refusals import RAISED
 from ogcore.expression._walk import variable_names
 from ogcore.model import _stand_ins
 from ogcore.values._array import IntervalArray
@@ -71,13 +71,15 @@ def _attempt(
     function: Callable[..., Any], positional: Sequence[Any], named: Mapping[str, Any], refusals: list[Exception]
 ) -> list[Any]:
     """An error that only expressions cause must not be caught: what the code does instead, it does not do on floats."""
-    token = RAISED.set(refusals)
+    notes = Notes()
+    notes.refusals = refusals
+    token = NOTES.set(notes)
     try:
         with _watching() as from_libraries:
             result = function(*positional, **named)
             items = list(flattened(list(result) if isinstance(result, set | frozenset) else result))
     finally:
-        RAISED.reset(token)
+        NOTES.reset(token)
     for error in [*refusals, *from_libraries]:
         if error.__traceback__ is not None and _is_users(error.__traceback__.tb_frame):  # the frame that caught it
             hidden = TypeError(f"{error}. The function caught this error, and so did something else than on floats")

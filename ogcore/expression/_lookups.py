@@ -1,0 +1,62 @@
+"""`x in {0, 1}` and `table.get(x)` ask for the hash of x, and never compare it with a key: so they would just miss.
+
+A cache whose keys are expressions misses too, and rightly. So the hash is refused only if the look-up, as it is
+written, names a set or a dictionary of numbers.
+"""
+
+import dis
+from collections.abc import Iterator, Mapping, Set
+from functools import lru_cache
+from inspect import getattr_static
+from itertools import islice
+from numbers import Number
+from types import CodeType, FrameType
+from typing import Any
+
+from ogcore.expression._refusals import refusal
+
+LOOKUP = (
+    "an expression cannot be looked up in a set or a dictionary of numbers. For `x in {a, b}`, write "
+    "(x == a) | (x == b); for a table, np.select or np.interp"
+)
+_DISPLAYS = ("BUILD_SET", "BUILD_MAP", "BUILD_CONST_KEY_MAP")
+_STORES = (*_DISPLAYS, "SET_ADD", "SET_UPDATE", "MAP_ADD", "STORE_SUBSCR")
+
+
+def refuse_among_numbers(frame: FrameType) -> None:
+    """For the frame that asks for the hash of an expression."""
+    steps = _operands(frame.f_code, frame.f_lasti)
+    if any(step.opname in _DISPLAYS for step in steps) or any(map(_has_numbers, _values(steps, frame))):
+        raise refusal(LOOKUP)
+
+
+@lru_cache(maxsize=256)
+def _operands(code: CodeType, offset: int) -> list[dis.Instruction]:
+    """The instructions whose text lies within that of the one at `offset`. There are none if that makes a key."""
+    *before, current = (step for step in dis.get_instructions(code) if step.offset <= offset)
+    start, end = _span(current)
+    return [] if current.opname in _STORES else [s for s in before if start <= _span(s)[0] and _span(s)[1] <= end]
+
+
+def _span(step: dis.Instruction) -> tuple[tuple[int, int], tuple[int, int]]:
+    first_line, last_line, first_column, last_column = (place or 0 for place in step.positions or (0, 0, 0, 0))
+    return (first_line, first_column), (last_line, last_column)
+
+
+def _values(steps: list[dis.Instruction], frame: FrameType) -> Iterator[Any]:
+    """The constants, names and attributes that the steps load, as far as that runs no code."""
+    value = None
+    for step in steps:
+        if step.opcode in dis.hasconst:
+            yield (value := step.argval)
+        elif step.opname in ("LOAD_ATTR", "LOAD_METHOD"):
+            yield (value := getattr_static(value, step.argval, None))
+        elif "LOAD_" in step.opname:
+            for name in step.argval if isinstance(step.argval, tuple) else [step.argval]:
+                yield (value := frame.f_locals.get(name, frame.f_globals.get(name)))
+
+
+def _has_numbers(value: Any) -> bool:
+    """By its first key."""
+    keys = islice(value, 1) if isinstance(value, Set | Mapping) else ()
+    return any(all(isinstance(part, Number) for part in (key if isinstance(key, tuple) else [key])) for key in keys)

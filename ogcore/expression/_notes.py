@@ -1,0 +1,35 @@
+"""What a trace notes while the user's function runs, beside the formula that the function returns."""
+
+from contextvars import ContextVar
+from typing import Any
+
+import numpy as np
+
+
+class Notes:
+    """A dictionary here is keyed by the id of a node, and its value keeps that node alive."""
+
+    def __init__(self) -> None:
+        self.refusals: list[Exception] = []  # to see if the function hides one
+        self.powers: dict[int, Any] = {}  # whose exponents are not constant: NumPy defines them in more places
+        self.zeros: dict[int, Any] = {}  # what _signed_zero.py has found out
+
+        # Where floats may stray further from the formula than the rounding of each of its operations explains.
+        self.unfolded: dict[int, tuple[Any, str, tuple[Any, ...]]] = {}  # a constant, its operation and its operands
+        self.solved: list[tuple[Any, Any]] = []  # a matrix, and what LAPACK would compute by factoring it
+        self.determinants: list[tuple[Any, Any]] = []  # likewise
+        self.signed: list[Any] = []  # operands whose sign matters even where they are zero
+        self.rounding = 0.0  # of the coarsest floats that were met, if any are coarser than doubles
+
+
+# Those of the innermost trace. None outside any.
+NOTES: ContextVar[Notes | None] = ContextVar("notes", default=None)
+
+
+def is_tracing() -> bool:
+    return NOTES.get() is not None
+
+
+def note_precision(dtype: np.dtype[Any]) -> None:
+    if dtype.kind == "f" and dtype.itemsize < 8 and (notes := NOTES.get()) is not None:
+        notes.rounding = max(notes.rounding, float(np.finfo(dtype).eps))
