@@ -16,10 +16,11 @@ from ogcore.enclosure._grouping import Derivatives
 from ogcore.expression._equal_forms import sharpened
 from ogcore.expression._expr import Expr
 from ogcore.expression._walk import variable_names
+from ogcore.formats.domain import as_domain
 from ogcore.machine._deadline import Deadline, OutOfTime
 from ogcore.machine._rounding import default_mode
 from ogcore.tape._tape import Tape
-from ogcore.values._boxes import Bounds, as_box
+from ogcore.values._boxes import Bounds
 from ogcore.values._interval_type import Interval
 
 MEMORY_LIMIT = 256 << 20  # bytes of waiting boxes, for the two ends together
@@ -34,7 +35,8 @@ class Range:
         Empty if no number is proved to lie between two values of f, as for a constant that is no double.
     argmin, argmax
         Points of the box, in the order of `variables`, at which f is defined and reaches the ends of `inner` or
-        goes beyond. None if no such point was found.
+        goes beyond. None if no such point was found. If no double is within a variable's bounds, one beside them stands
+        for it.
     converged
         Each end of the range is known to within the tolerance.
     nodes
@@ -65,14 +67,17 @@ def find_range(
     with default_mode():
         tolerance = None if tol is None else _nonnegative("tol", tol)
         deadline = math.inf if timeout is None else time.perf_counter() + _nonnegative("timeout", timeout)
-    bounds = as_box(box, variables)
+    domain = as_domain(box, variables).with_intervals_whole()
+    domain.check_order(variables)
+    bounds, inner = domain.outer, domain.inner if domain.ends else None
     try:
         with Deadline(deadline):
             form = None if expr is None else _other_form(tape, expr, variables, bounds)
     except OutOfTime:
         form = None
     ends = [
-        Extremum(tape, variables, bounds, top, tolerance, MEMORY_LIMIT // 2, grouping, form) for top in (False, True)
+        Extremum(tape, variables, bounds, top, tolerance, MEMORY_LIMIT // 2, grouping, form, inner)
+        for top in (False, True)
     ]
     cuts = max(1, SLOTS_PER_TURN // len(form or tape))
     try:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ogcore.expression._digest import digests
-from ogcore.expression._expr import Expr, as_expr, rational
+from ogcore.expression._expr import PI_CONSTANT, Expr, as_expr, rational
 from ogcore.expression._graph import constant_value
 from ogcore.formats.bounds import converted
 from ogcore.machine._rounding import default_mode
@@ -66,7 +66,7 @@ class Domain:
     def excludes(self, place: int) -> bool:
         """Whether the double at this place of `outer` is surely not within the bounds."""
         end = self.ends.get(place)
-        return end is not None and (end.is_open or rational(end.value) is not None)
+        return end is not None and (end.is_open or end.value is PI_CONSTANT or rational(end.value) is not None)
 
     def part(self, variables: Sequence[int]) -> Domain:
         places = {2 * new + k: 2 * old + k for new, old in enumerate(variables) for k in (0, 1)} if self.ends else {}

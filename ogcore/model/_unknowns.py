@@ -11,7 +11,7 @@ from ogcore.expression._arrays import ExprArray
 from ogcore.expression._expr import Constraint, Expr
 from ogcore.expression._leaves import variables_in
 from ogcore.expression._variables import array_of
-from ogcore.formats.domain import Domain, as_domain, is_narrow
+from ogcore.formats.domain import as_domain, is_narrow
 from ogcore.formats.formula import Formulas
 from ogcore.model._running import flattened
 from ogcore.model._sources import (
@@ -72,10 +72,6 @@ class Unknowns:
         )
         if self.parameters and (both := {*self.constants, *self.parameters} & {*self.names, *arrays_among(self.names)}):
             raise ValueError(f"{min(both)!r} is both a variable and a parameter")
-
-    @property
-    def box(self) -> Domain:
-        return self.domain
 
     @property
     def array(self) -> ExprArray:

@@ -11,6 +11,7 @@ import numpy as np
 from ogcore.branching._outcome import ASIDE, Outcome
 from ogcore.search._components import components, hulls
 from ogcore.search.arguments import Limits
+from ogcore.search.borders import Borders
 from ogcore.search.ledger import distinct, in_order, outside
 from ogcore.search.record import Record
 from ogcore.search.refinement import Refinement
@@ -38,8 +39,10 @@ class Account:
     can at worst leave it in both.
     """
 
-    def __init__(self, start: Record, searcher: Searcher, limits: Limits, began: float, bounder: Bounder) -> None:
-        self._bounder, self._timeout = bounder, limits.timeout
+    def __init__(
+        self, start: Record, searcher: Searcher, limits: Limits, began: float, bounder: Bounder, borders: Borders
+    ) -> None:
+        self._bounder, self._borders, self._timeout = bounder, borders, limits.timeout
         self._problem = problem = start.problem
         self._bounds: Bounds | None = problem.box  # of all solutions; None if there is none
         self.has_tails = len(start.pending) > 0 and bool(np.isinf(problem.box).any())  # that have not been looked at
@@ -155,15 +158,17 @@ class Account:
         """Replace a unit's boxes by its outcome. A unit that returns twice counts once."""
         if unit not in self.out:
             return
+        solutions, doubtful = self._borders.sift(outcome.solutions)
         for shelf, boxes in (
-            (self._reported, outcome.solutions),
+            (self._reported, solutions),
             (self._inner, outcome.inner),
             (self._undecided, outcome.undecided),
+            (self._undecided, doubtful),
         ):
             if len(boxes):
                 shelf.append(boxes)
-        self._reported_count += len(outcome.solutions)
-        self._others_count += len(outcome.inner) + len(outcome.undecided)
+        self._reported_count += len(solutions)
+        self._others_count += len(outcome.inner) + len(outcome.undecided) + len(doubtful)
         self._put_back(*self._clipped(outcome.pending, outcome.depths))
         self.nodes += outcome.nodes
         self.og_calls += outcome.og_calls
@@ -183,6 +188,7 @@ class Account:
             if self._shape.thick:
                 undecided = outside(undecided, solutions)
             undecided = merge_spots(undecided, pending, problem.box, problem.precision, self._shape)
+        inner, undecided = self._borders.clip(inner, undecided)
         if len(pending) == 0:  # what an unfinished search has found varies anyway, and Ctrl-C should not wait
             inner, undecided = _sorted(_joined_on_a_line(inner, problem.box)), _sorted(undecided)
         effort = self.nodes, self.og_calls, self._start.seconds + self.elapsed

@@ -44,7 +44,7 @@ class Checkpoint:
             raise ValueError(f"{error}. It is left untouched: give another path, or remove it") from None
         if self.earlier is not None and (difference := self.earlier.problem.difference(problem)):
             raise ValueError(f"{name} was made for {difference}. It is left untouched: give another path, or remove it")
-        if self.earlier is not None and not self.earlier.problem.is_exact and problem.is_exact:
+        if self.earlier is not None and not self.earlier.problem.is_exact:
             self.earlier = self.earlier.resumed_as(problem)
         self._due = FIRST_WAIT if self.earlier is None else SHORTEST_WAIT
 

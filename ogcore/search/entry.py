@@ -15,6 +15,7 @@ from ogcore.machine._threads import worker_count
 from ogcore.model._system import System
 from ogcore.search.account import Account
 from ogcore.search.arguments import ONE_WORKER, Limits, check_types, checked_limits
+from ogcore.search.borders import Borders
 from ogcore.search.checkpoint import Checkpoint
 from ogcore.search.coordinator import coordinate
 from ogcore.search.local import Caller, Threads
@@ -77,7 +78,9 @@ def solve(
         limits = checked_limits(timeout, max_solutions, max_boxes, len(system.variables))
         count = worker_count(workers)
         strategy = list(strategy) if isinstance(strategy, list | Iterator) else strategy
-        problem = Problem(system.variables, system.box, widths, system.constraints)
+        domain = system._domain.with_intervals_whole()
+        domain.check_order(system.variables)
+        problem = Problem(system.variables, domain, widths, system.constraints)
         start = Record.unsearched(problem)
         if system._objective_expr is not None:
             warnings.warn("the objective is not optimised: solve only looks at the constraints", stacklevel=2)
@@ -111,7 +114,7 @@ def solve(
             else:
                 head_start = isinstance(strategy, str) and len(system.variables) <= SMALL
                 crew = Threads(searcher, count, head_start, mode)
-            account = Account(start, searcher, limits, began, Bounder(system))
+            account = Account(start, searcher, limits, began, Bounder(system), Borders(system, domain))
             result, failure = _search(account, crew, limits, guard, keeper, progress)
         _raise_if_failed(guard.caught or failure, result)
         if result.reason == "max_boxes" and max_boxes is None:

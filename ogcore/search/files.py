@@ -15,19 +15,19 @@ Path: TypeAlias = str | os.PathLike[str]
 T = TypeVar("T")
 
 FORMAT = "ogcore-result"
-VERSION = 2
+VERSION = 3
 
 
 def read(path: Path) -> Record:
-    return read_document(path, FORMAT, VERSION, decode)
+    return read_document(path, FORMAT, VERSION, decode, {"ends": 3})
 
 
 def write(path: Path, record: Record) -> None:
     write_document(path, FORMAT, VERSION, encode(record))
 
 
-def read_document(path: Path, kind: str, newest: int, decoder: Callable[[Any], T]) -> T:
-    """Raises ValueError for a file that is foreign, damaged or newer."""
+def read_document(path: Path, kind: str, newest: int, decoder: Callable[[Any], T], since: dict[str, int]) -> T:
+    """Raises ValueError for a file that is foreign, damaged or newer. `since` has the version that brought a field."""
     name = os.fsdecode(path)
     _mode_of(name)
     with open(name, "rb") as file:
@@ -52,6 +52,8 @@ def read_document(path: Path, kind: str, newest: int, decoder: Callable[[Any], T
             raise ValueError("its version is not a positive integer")
         if hashlib.sha256(_canonical(document["result"])).hexdigest() != document["sha256"]:
             raise ValueError("its checksum is wrong")
+        if any((field in document["result"]) != (version >= first) for field, first in since.items()):
+            raise ValueError("its version does not fit its fields")
         return decoder(document["result"])
     except KeyError as error:
         raise ValueError(f"{name} is damaged: it lacks the field {error}") from None

@@ -44,8 +44,7 @@ class Problem:
         constraints: Sequence[Constraint] | str,
     ) -> None:
         self.variables = variables
-        self.domain = StoredDomain(domain, domain, None) if isinstance(domain, np.ndarray) else domain
-        self.box = self.domain.outer
+        self.domain, self.box = domain, domain.outer
         self.precision = precision
         self._constraints = constraints
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ogcore.search.precision import simplest
-from ogcore.search.problem import Problem
+from ogcore.search.problem import Problem, StoredDomain, encode_doubles
 from ogcore.search.units import Depths
 from ogcore.values._boxes import Bounds
 from ogcore.values._pickles import decode_bounds, encode_bounds
@@ -33,6 +33,26 @@ class Record(NamedTuple):
         none, root = np.empty((0, *problem.box.shape)), problem.box[None].copy()
         return Record(problem, none, none, none, root, np.zeros(1, np.int32), "running", 0, 0, 0.0)
 
+    def resumed_as(self, problem: Problem) -> "Record":
+        """From a file that knew constants and bounds by their enclosures. What may not hold as meant is proved again:
+        boxes that leave the inner domain, and points of integers, which may have been checked with other constants.
+        """
+        lo, hi = problem.domain.inner.T
+        stays, inner_stays = (
+            ((boxes[..., 0] >= lo) & (boxes[..., 1] <= hi)).all(axis=1) for boxes in (self.solutions, self.inner)
+        )
+        if self.problem.digest != problem.digest and any(c.relation == "integer" for c in problem.constraints):
+            stays &= (self.solutions[..., 0] < self.solutions[..., 1]).any(axis=1)
+        again = np.concatenate([self.solutions[~stays], self.inner[~inner_stays]])
+        return self._replace(
+            problem=problem.with_precision(self.problem.precision),
+            solutions=self.solutions[stays],
+            inner=self.inner[inner_stays],
+            pending=np.concatenate([self.pending, again]),
+            depths=np.concatenate([self.depths, np.full(len(again), NO_SHARE, np.int32)]),
+            reason="running" if len(again) else self.reason,
+        )
+
     def stopped(self, reason: str, max_solutions: int | None) -> "Record":
         """As the answer of a search that has stopped. Solutions beyond `max_solutions` count as pending."""
         if max_solutions is None or len(self.solutions) <= max_solutions:
@@ -51,6 +71,8 @@ def encode(record: Record) -> dict[str, Any]:
     return {
         "variables": list(problem.variables),
         "box": encode_bounds(problem.box),
+        "inner_box": encode_doubles(problem.domain.inner),
+        "ends": problem.domain.digest,
         "constraints": problem.digest,
         "precision": widths.hex() if isinstance(widths, float) else [width.hex() for width in widths.tolist()],
         "reason": record.reason,
@@ -82,6 +104,7 @@ def decode(data: Any) -> Record:
         raise ValueError("the pending boxes and their depths differ in number")
     if data["reason"] not in REASONS or (data["reason"] == "complete") != (len(pending) == 0):
         raise ValueError("the reason for stopping is unknown, or does not fit the pending boxes")
-    problem = Problem(variables, box, simplest(np.array(widths)), data["constraints"])
+    domain = StoredDomain.checked(box, data.get("inner_box"), data.get("ends"))
+    problem = Problem(variables, domain, simplest(np.array(widths)), data["constraints"])
     stack = np.array(depths, np.int32)
     return Record(problem, solutions, inner, undecided, pending, stack, data["reason"], nodes, og_calls, seconds)

@@ -73,7 +73,7 @@ class Result:
 
     @property
     def box(self) -> Bounds:
-        """The system's domain."""
+        """The system's domain, rounded outward."""
         return self._record.problem.box
 
     @property
@@ -100,6 +100,8 @@ class Result:
         """
         least, most = volume(self.inner)
         with default_mode():
+            if (self._record.problem.domain.inner[:, 0] == np.inf).any():  # a side that may be one point, such as 1/10
+                least = 0.0
             doubt = Interval(0.0, volume(self.undecided)[1]) + Interval(0.0, volume(self.pending)[1])
             return (Interval(least, most) + doubt) & Interval(0.0, volume(self.box[None])[1])
 

@@ -3,6 +3,7 @@
 from time import perf_counter
 from typing import Any
 
+from ogcore.model._ambiguity import warn_of_args, warn_of_bounds
 from ogcore.model._sources import is_traced, listed
 from ogcore.model._system import System, assemble
 from ogcore.model._unknowns import Unknowns
@@ -33,5 +34,7 @@ def roots(fun: Any, bounds: Any, args: Any = (), **options: Any) -> Result:
     constraints = unknowns.constraints(sources, args)
     if not constraints:
         raise ValueError("the function returns no values")
+    warn_of_bounds(bounds, len(unknowns.names), any(map(is_traced, sources)))
+    warn_of_args(args)
     options["timeout"] = time_left(options.get("timeout"), began)
-    return solve(assemble(unknowns.names, unknowns.box, constraints, None), **options)
+    return solve(assemble(unknowns.names, unknowns.domain, constraints, None), **options)

@@ -30,6 +30,7 @@ def test_forms_of_bounds(bounds):
 
 
 @pytest.mark.parametrize("bounds", [(0, 5), [0, None], [(0, 5)], optimize.Bounds(0, 5), (0, og.pi), og.Interval(0, 5)])
+@pytest.mark.filterwarnings("ignore:Bounds with one lower")
 def test_one_unknown(bounds):
     assert centres(og.roots(lambda x: x**2 - 4, bounds)) == centres(og.roots(lambda x: x[0] - 2, bounds)) == [[2]]
 

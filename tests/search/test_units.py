@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import ogcore as og
+from ogcore.search import files
 from support.solving import assert_certifies, contains
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -136,4 +137,4 @@ def test_stored_precisions_resume(sample, precision, shown, tmp_path):
         og.solve(system, precision={"x": 1e-6}, checkpoint=path)
     result = og.solve(system, precision=precision, checkpoint=path)
     assert_certifies(result, [(-2, 0), (0, -2), (0, 2), (2, 0)])
-    assert result.precision == shown and json.loads(Path(path).read_text())["version"] == 2
+    assert result.precision == shown and json.loads(Path(path).read_text())["version"] == files.VERSION

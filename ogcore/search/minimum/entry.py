@@ -120,9 +120,9 @@ def _optimize(
         relaxed_by = 0.0 if equality_tol is None else _tolerance("equality_tol", equality_tol)
         settings = Settings(maximizing, _tolerance("rtol", rtol), _tolerance("atol", atol), relaxed_by)
         seconds, count = checked_timeout(timeout), worker_count(workers)
-        system, inner = stated(fun, bounds, args, constraints, integrality)
+        system = stated(fun, bounds, args, constraints, integrality)
         room = None if max_boxes is None else count_of("max_boxes", max_boxes)
-        task = Task.of(system, inner, settings)
+        task = Task.of(system, settings)
         keeper = None if checkpoint is None else Checkpoint(checkpoint, task, record.read, record.write)
         left = time_left(seconds, began)
         account = Account(task, keeper.earlier if keeper else None, WAITING_BYTES, room)
@@ -130,7 +130,7 @@ def _optimize(
         if executor is None:
             try:
                 with Deadline(began + seconds):
-                    minimizer: Any = Partwise(system, inner, settings)
+                    minimizer: Any = Partwise(system, settings)
             except OutOfTime:
                 return _answer(account, "timeout", keeper)
             except KeyboardInterrupt:

@@ -19,7 +19,6 @@ from ogcore.machine._rounding import default_mode
 from ogcore.model._system import System, assemble
 from ogcore.search.minimum.account import MOST_STUCK, Account
 from ogcore.search.minimum.task import Settings, Task, make_minimizer, minimized
-from ogcore.values._boxes import Bounds
 from ogcore.values._interval_type import Interval
 
 FIRST_TRY = 0.02  # seconds for the whole, before parts are looked for
@@ -31,9 +30,9 @@ MOST_BYTES = 8_000_000  # of waiting boxes, in a part
 class Partwise:
     """A Minimizer that spends its time on the parts first, if there are any."""
 
-    def __init__(self, system: System, inner: Bounds, settings: Settings) -> None:
-        self._system, self._inner, self._settings = system, inner, settings
-        self._whole = self._part = make_minimizer(system, inner, settings)
+    def __init__(self, system: System, settings: Settings) -> None:
+        self._system, self._settings = system, settings
+        self._whole = self._part = make_minimizer(system, settings)
         self._steps: Iterator[None] | None = None
         self._stopped = False
         self._value = math.inf
@@ -72,10 +71,10 @@ class Partwise:
             settings = replace(self._settings, maximizing=False, rtol=0.0, atol=0.4 * allowed / len(parts))
             if allowed == math.inf:  # no value is known yet
                 allowed, settings = 1e308, replace(settings, rtol=self._settings.rtol, atol=self._settings.atol)
-            least, value, x = Interval(0), 0.0, np.zeros(len(self._inner))
+            least, value, x = Interval(0), 0.0, np.zeros(len(self._system.variables))
             for places, part in parts:
-                task = Task.of(part, self._inner[places], settings)
-                self._part = make_minimizer(part, task.inner, settings)
+                task = Task.of(part, settings)
+                self._part = make_minimizer(part, settings)
                 account = Account(task, None, MOST_BYTES)
                 while account.waiting and account.stuck < MOST_STUCK:
                     yield
@@ -124,7 +123,7 @@ def independent_parts(system: System, objective: Expr) -> list[tuple[list[int], 
     for constraint in system.constraints:
         conditions[find(member.get(id(constraint.expr), 0))].append(constraint)
     return [
-        (group, assemble([system.variables[i] for i in group], system.box[group], conditions[key], sums[key]))
+        (group, assemble([system.variables[i] for i in group], system._domain.part(group), conditions[key], sums[key]))
         for key, group in groups.items()
     ]
 

@@ -56,7 +56,7 @@ class Record(NamedTuple):
 
 
 def read(path: files.Path) -> Record:
-    return files.read_document(path, FORMAT, VERSION, decode)
+    return files.read_document(path, FORMAT, VERSION, decode, {"ends": 2})
 
 
 def write(path: files.Path, record: Record) -> None:
@@ -104,7 +104,7 @@ def decode(data: Any) -> Record:
     if data["reason"] not in REASONS or (data["reason"] in ("complete", "infeasible") and len(pending)):
         raise ValueError("the reason for stopping is unknown, or does not fit the pending boxes")
     meant = StoredDomain.checked(domain, data["inner"], data.get("ends"))
-    task = Task(Problem(variables, meant, 1.0, data["problem"]), meant.inner, Settings(data["maximizing"], *tolerances))
+    task = Task(Problem(variables, meant, 1.0, data["problem"]), Settings(data["maximizing"], *tolerances))
     waiting = Waiting(pending, bounds, np.array(depths, np.int32))
     record = Record(task, value, box, floor, least, waiting, data["reason"], nodes, seconds)
     if not (-math.inf < value and record.lower <= value) or (box is None) != (value == math.inf):

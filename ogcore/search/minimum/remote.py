@@ -12,7 +12,7 @@ from ogcore.search.remote import Job
 class MinimumJob(Job):
     def __init__(self, system: System, task: Task) -> None:
         super().__init__(system, None, 1.0)
-        self._inner, self._settings = task.inner, task.settings
+        self._settings = task.settings
 
     def make(self) -> Any:
-        return Partwise(pickle.loads(self._system), self._inner, self._settings)
+        return Partwise(pickle.loads(self._system), self._settings)

@@ -13,12 +13,10 @@ from ogcore.model._sources import is_traced, listed
 from ogcore.model._system import System, assemble
 from ogcore.model._tracing import trace_array
 from ogcore.model._unknowns import Unknowns
-from ogcore.values._boxes import Bounds
 from ogcore.values._ends import plain_array
 
 
-def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any) -> tuple[System, Bounds]:
-    """The system, and a box that lies in the domain that was meant."""
+def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any) -> System:
     if not (isinstance(args, tuple) and not args) and (isinstance(fun, System) or not is_traced(fun)):
         raise TypeError("args are passed to a Python function, and the objective is none")
     sources = [] if constraints is None else [constraints] if _is_of_scipy(constraints) else listed(constraints)
@@ -31,7 +29,7 @@ def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any)
     if isinstance(fun, System):
         if bounds is None and not sources and integrality is None:
             fun._domain.check_order(fun.variables)
-            return fun, fun._domain.inner
+            return fun
         unknowns = Unknowns(_in_place_of_own(bounds, fun), variables=fun.variables)
         objective, made = fun._objective_expr, list(fun.constraints)
     elif bounds is None:
@@ -47,7 +45,7 @@ def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any)
     unknowns.domain.check_order(unknowns.names)
     warn_of_bounds(bounds, len(unknowns.names), not isinstance(fun, System) and is_traced(fun))
     warn_of_args(args)
-    return assemble(unknowns.names, unknowns.domain, made, objective), unknowns.domain.inner
+    return assemble(unknowns.names, unknowns.domain, made, objective)
 
 
 def _in_place_of_own(bounds: Any, system: System) -> Any:

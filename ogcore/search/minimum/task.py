@@ -22,18 +22,22 @@ class Settings:
 @dataclass(frozen=True)
 class Task:
     problem: Problem  # whose first constraint stands for the objective
-    inner: Bounds  # lies in the domain, in which a feasible point must be
     settings: Settings
+
+    @property
+    def inner(self) -> Bounds:
+        """Lies in the domain, in which a feasible point must be."""
+        return self.problem.domain.inner
 
     @property
     def is_exact(self) -> bool:
         return self.problem.is_exact
 
     @staticmethod
-    def of(system: System, inner: Bounds, settings: Settings) -> "Task":
+    def of(system: System, settings: Settings) -> "Task":
         assert system._objective_expr is not None
         constraints = [Constraint(system._objective_expr, "<="), *system.constraints]
-        return Task(Problem(system.variables, system._domain, 1.0, constraints), inner, settings)
+        return Task(Problem(system.variables, system._domain, 1.0, constraints), settings)
 
     def difference(self, other: "Task") -> str | None:
         """In words, what sets this task apart from the other, if anything does."""
@@ -54,10 +58,10 @@ def minimized(system: System, settings: Settings) -> Expr:
     return -objective if settings.maximizing else objective
 
 
-def make_minimizer(system: System, inner: Bounds, settings: Settings) -> Minimizer:
+def make_minimizer(system: System, settings: Settings) -> Minimizer:
     objective = minimized(system, settings)
     constraints = [*system.constraints, *_exclusions(system)]
-    goal = Goal(system.variables, system.box, inner, objective, constraints, settings.equality_tol)
+    goal = Goal(system.variables, system.box, system._domain.inner, objective, constraints, settings.equality_tol)
     return Minimizer(goal, settings.rtol, settings.atol)
 
 
