@@ -2,22 +2,27 @@
 
 Whatever is not arithmetic on rationals, such as sin(x), pi or an interval constant, is an *atom*: one more
 indeterminate, numbered after the variables. Wherever an expression is defined, its denominator is not 0, and it equals
-its quotient at the values of the variables and the atoms.
+its quotient at the values of the variables and the atoms. A coefficient that grows long becomes an atom too, which is
+known by its enclosure.
 """
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from ogcore.expression._expr import PI_CONSTANT, Expr, Rational, as_expr, rational, variable
+from ogcore.expression._expr import PI_CONSTANT, Expr, Rational, as_expr, rational, real, variable
 from ogcore.expression._walk import postorder
+from ogcore.machine._deadline import spend
+from ogcore.values._interval_type import Interval
 
 Monomial: TypeAlias = tuple[tuple[int, int], ...]  # (indeterminate, exponent), in rising order
 Polynomial: TypeAlias = dict[Monomial, Rational]
 Quotient: TypeAlias = tuple[Polynomial, Polynomial]
 
-LONGEST_NUMBER = 20_000  # bits
+MOST_EXACT_BITS = 4000  # of a coefficient of a quotient
+LONGEST_NUMBER = 20_000  # bits, in what is derived from those
 
 
 class TooLong(Exception):
@@ -34,6 +39,7 @@ class Expansion:
         self._places = {name: place for place, name in enumerate(variables)}
         self._shapes: dict[Any, int] = {}
         self._atom_of: dict[int, int] = {}  # by shape
+        self._enclosures: dict[int, Interval] = {}  # of the atoms that stand for coefficients
 
     def allow(self, steps: int) -> None:
         self._steps = steps
@@ -42,6 +48,7 @@ class Expansion:
         self._steps -= steps
         if self._steps < 0:
             raise TooLong
+        spend(steps)
 
     def quotient(self, expr: Expr) -> Quotient:
         self.spend(1)
@@ -119,17 +126,17 @@ class Expansion:
             return self.product(a, {(): -1}), b
         if node.op in ("add", "sub"):
             if b != d:
-                a, c, b = self.product(a, d), self.product(c, b), self.product(b, d)
+                a, c, b = self._times(a, d), self._times(c, b), self._times(b, d)
             self.spend(len(c))
             for monomial, coefficient in c.items():
                 accumulate(a, monomial, coefficient if node.op == "add" else -coefficient)
-            return a, b
+            return self._capped(a, c), b
         if node.op == "mul":
-            return self.product(a, c), self.product(b, d)
+            return self._times(a, c), self._times(b, d)
         if node.op == "div" and c:
             if list(c) == [()]:
-                return self.product(self.product(a, d), {(): 1 / Fraction(c[()])}), b
-            return self.product(a, d), self.product(b, c)
+                return self._times(self._times(a, d), {(): 1 / Fraction(c[()])}), b
+            return self._times(a, d), self._times(b, c)
         if node.op == "integer_power" and a:
             top, bottom = self._power(a, abs(node.value)), self._power(b, abs(node.value))
             return (top, bottom) if node.value >= 0 else (bottom, top)
@@ -138,10 +145,39 @@ class Expansion:
     def _power(self, base: Polynomial, exponent: int) -> Polynomial:
         result: Polynomial = {(): 1}
         for digit in f"{exponent:b}":
-            result = self.product(result, result)
+            result = self._times(result, result)
             if digit == "1":
-                result = self.product(result, base)
+                result = self._times(result, base)
         return result
+
+    def _times(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        result = self.product(left, right)
+        return self._capped(result, result)
+
+    def _capped(self, polynomial: Polynomial, changed: Iterable[Monomial]) -> Polynomial:
+        """In place. The new atom takes in the terms that differ only by earlier ones, so that they do not pile up."""
+        lengths = {monomial: _bits(polynomial[monomial]) for monomial in changed if monomial in polynomial}
+        self.spend(sum(length // 1000 for length in lengths.values()))
+        totals = {self._varying(monomial): Interval(0) for monomial in lengths if lengths[monomial] > MOST_EXACT_BITS}
+        if not totals:
+            return polynomial
+        self.spend(len(polynomial))
+        for monomial in list(polynomial):
+            if (varying := self._varying(monomial)) in totals:
+                powers = (self._enclosures[place] ** power for place, power in monomial if place in self._enclosures)
+                totals[varying] += math.prod(powers, start=Interval(polynomial.pop(monomial)))
+        for varying, total in totals.items():
+            place = len(self.variables) + len(self.atoms)
+            self.atoms.append(real(total))
+            self._enclosures[place], polynomial[(*varying, (place, 1))] = total, 1
+        return polynomial
+
+    def _varying(self, monomial: Monomial) -> Monomial:
+        return tuple(factor for factor in monomial if factor[0] not in self._enclosures)
+
+
+def _bits(value: Rational) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
 def _is_vague(node: Expr) -> bool:

@@ -7,7 +7,11 @@ import numpy as np
 import pytest
 
 import ogcore as og
+from ogcore.branching._polynomials import Expansion
 from ogcore.branching.minimum import _rationals
+from ogcore.expression._expr import postorder
+from ogcore.expression._horner import horner_form
+from ogcore.search.unbounded.growth import forms_on_tail
 
 RATE = 1 + 0.04 / 365
 
@@ -69,3 +73,48 @@ def test_enclosed_coefficients_keep_the_exact_minimum(seed):
     bound = og.minimize(lambda x: x[-1], [(-1, 2)] * count + [(-1e9, 1e9)], rtol=1e-9,
                         constraints={"type": "ineq", "fun": lambda x: x[-1] - recurrence(x)})  # fmt: skip
     assert bound.success and least in bound.minimum
+
+
+def exact_balance(payment, days):
+    rate = Fraction(RATE)
+    return 200_000 * rate**days - payment * (rate**days - 1) / (rate - 1)
+
+
+def length_of(number):
+    return max(Fraction(number).numerator.bit_length(), Fraction(number).denominator.bit_length())
+
+
+@pytest.mark.parametrize("days", [77, 78, 500, 3650])
+def test_a_polynomial_encloses_its_long_coefficients(days):
+    expansion = Expansion(["p"], 10**6)
+    top, bottom = expansion.quotient(balance([og.variables("p")] * days) ** 2)
+    assert bottom == {(): 1} and len(top) <= 10 and max(map(length_of, top.values())) <= 4000
+    value = og.Function(expansion.expression(top)).enclose({"p": 5})
+    assert exact_balance(5, days) ** 2 in value and value.width < 1e-12 * value.mag
+
+
+def test_a_horner_form_encloses_its_long_coefficients():
+    form = horner_form(balance([og.variables("p")] * 1000), ["p"])
+    assert all(length_of(node.known) <= 2200 for node in postorder(form) if isinstance(node.known, Fraction))
+    assert exact_balance(5, 1000) in og.Function(form).enclose({"p": 5})
+
+
+def test_a_long_rate_of_growth_is_dropped():
+    nodes = postorder(og.exp(balance([og.variables("p")] * 200)))
+    assert max(length_of(number) for order in forms_on_tail(nodes, "p", 1.0, {}) for number in order) <= 4000
+
+
+def test_a_weighted_regression_is_not_multiplied_out_beyond_the_cap(divisions):
+    t, sigma = np.random.default_rng(0).uniform(1, 2, (2, 400))
+    optimum = og.minimize(lambda p: np.sum(((p[0] + p[1] * t - t) / sigma) ** 2) + 1, [(-5, 5)] * 2)
+    assert optimum.success and 1 in optimum.minimum and max(divisions) < 4400
+
+
+@pytest.mark.parametrize("repeated", [False, True])
+def test_dense_equations_are_eliminated_only_if_one_may_be_implied(repeated, divisions):
+    matrix = np.random.default_rng(0).integers(-9, 10, (24, 40)) / 4
+    matrix = np.vstack([matrix, matrix[0] + matrix[-1]]) if repeated else matrix
+    constraint = {"type": "eq", "fun": lambda x: matrix @ x * 3 - matrix.sum(axis=1)}
+    optimum = og.minimize(lambda x: np.sum((3 * x - 1) ** 2) + 1, [(-1, 1)] * 40, constraints=constraint)
+    assert optimum.success and 1 in optimum.minimum
+    assert (len(divisions) > 24_000) == repeated

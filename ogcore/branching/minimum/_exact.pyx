@@ -5,6 +5,8 @@ A form equals its expression wherever that is defined. `forms` are by the index 
 
 from ogcore.branching.minimum._lifting cimport add_to
 from ogcore.branching.minimum._rationals cimport bits, negated, raised, times
+from ogcore.machine._deadline cimport spend
+from ogcore.machine._memory cimport allocate
 
 from math import lcm
 
@@ -13,6 +15,9 @@ from ogcore.expression._expr import number, variable
 cdef enum:
     MOST_WORK = 300_000  # products of rationals, in an elimination
     MOST_BITS = 2000
+    QUICK_WORK = 5000    # after which it pays to ask whether there is anything to find
+    MOST_CELLS = 4_000_000
+    PRIME = 2147483629
 
 
 cdef list opposite_pairs(dict forms):
@@ -42,18 +47,61 @@ cdef list implied_equations(dict forms):
     cdef dict pivots = {}, form
     cdef list implied = []
     cdef Py_ssize_t work = 0
+    cdef bint asked = False
     for index, form in forms.items():
         form = dict(form)
         while form and (row := pivots.get(leading := max(form))) is not None:
             work += len(row) + len(form)
             if work > MOST_WORK or bits(form[leading]) > MOST_BITS:
                 return implied
+            if work > QUICK_WORK and not asked:
+                asked = True
+                if are_independent(list(forms.values())):
+                    return implied
+            spend(len(row) * (bits(form[leading]) // 100))
             add_to(form, row, negated(times(form[leading], raised(row[leading], -1))))
         if form:
             pivots[leading] = form
         else:
             implied.append(index)
     return implied
+
+
+cdef bint are_independent(list forms) except -1:
+    """True if they are so modulo a prime, where no number grows. Then they are as rationals too."""
+    cdef dict columns = {}
+    cdef list keep = []
+    cdef unsigned int* row
+    cdef unsigned int* other
+    cdef unsigned long long pivot, factor
+    cdef size_t i, j, k, column, width, height = len(forms)
+    for form in forms:
+        for monomial in form:
+            columns.setdefault(monomial, len(columns))
+    width = len(columns)
+    if height > width or height * width > MOST_CELLS:
+        return False
+    cdef unsigned int* matrix = <unsigned int*>allocate(keep, height * width, sizeof(int))
+    for i in range(height):
+        spend(len(forms[i]))
+        for monomial, (numerator, denominator) in forms[i].items():
+            if denominator % PRIME == 0:
+                return False
+            matrix[i * width + <size_t>columns[monomial]] = numerator * pow(denominator, -1, PRIME) % PRIME
+    for i in range(height):
+        row, column = matrix + i * width, 0
+        while column < width and row[column] == 0:
+            column += 1
+        if column == width:
+            return False
+        for k in range(i + 1, height):
+            other = matrix + k * width
+            pivot, factor = row[column], PRIME - other[column]
+            if factor != PRIME:
+                spend(1 + width // 256)
+                for j in range(width):
+                    other[j] = (pivot * other[j] + factor * row[j]) % PRIME
+    return True
 
 
 cdef object in_whole_numbers(dict form, names, const bint* integral):
@@ -64,8 +112,11 @@ cdef object in_whole_numbers(dict form, names, const bint* integral):
         for index, exponent in monomial:
             if index >= len(names) or not integral[index] or exponent < 0:
                 return None
-    scale = lcm(*[coefficient[1] for coefficient in form.values()])
-    if scale == 1 or scale > 10**12:
+    scale = 1
+    for coefficient in form.values():
+        if (scale := lcm(scale, coefficient[1])) > 10**12:
+            return None
+    if scale == 1:
         return None
     total = number(0)
     for monomial, (numerator, denominator) in form.items():

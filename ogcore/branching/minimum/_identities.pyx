@@ -5,6 +5,7 @@ They hold at every feasible point, so they change nothing but the relaxation, wh
 
 from ogcore._interval cimport *
 from ogcore.branching.minimum._lifting cimport Node, add_to
+from ogcore.machine._deadline cimport spend
 
 cdef tuple ONE = (1, 1), MINUS_ONE = (-1, 1)
 
@@ -19,6 +20,7 @@ cdef int add_identities(Lifter lifter) except -1:
     cdef dict partners = {}
     lifter.deriving = True
     for monomial in monomials:
+        spend(len(monomial))
         multiply_out(lifter, monomial, identities)
         for index, exponent in monomial:
             if exponent > 0:
@@ -79,6 +81,7 @@ cdef int multiply_row(Lifter lifter, Node row, dict partners, list identities) e
         if len(monomial) != 1 or monomial[0][1] != 1:
             return 0
         for factor in partners.get(monomial[0][0], ()):
+            spend(1)
             factors[factor] = factors.get(factor, 0) + 1
     for factor, count in factors.items():
         if len(factor) == 1 and count >= max(2, len(row.form) - equation):

@@ -11,7 +11,7 @@ cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 
 from ogcore._interval cimport *
-from ogcore.branching.minimum._rationals cimport bits, enclosure, plus, raised, times
+from ogcore.branching.minimum._rationals cimport MOST_EXACT_BITS, bits, enclosure, plus, raised, times
 from ogcore.machine._deadline cimport spend
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.operations._opcodes cimport *
@@ -27,7 +27,6 @@ cdef enum:
     LARGEST_EXPONENT = 1000
     MOST_FACTORS = 100
     MOST_BITS = 1000    # of a coefficient that is multiplied further
-    MOST_EXACT_BITS = 4000  # of a coefficient in a sum; a longer one is replaced by its enclosure
     MOST_PASSES = 24    # a long sum that has been scaled so often becomes a node, for the same reason as the next
     LONGEST_COPY = 24   # a longer sum that is read twice becomes a node, or a chain of them would grow quadratically
 

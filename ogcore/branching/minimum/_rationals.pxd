@@ -2,6 +2,9 @@
 
 from ogcore.machine._lanes cimport ival
 
+cdef enum:
+    MOST_EXACT_BITS = 4000  # of a coefficient in a sum; a longer one is replaced by its enclosure
+
 
 cdef tuple ratio(numerator, denominator)
 cdef tuple plus(tuple a, tuple b)

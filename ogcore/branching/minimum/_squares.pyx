@@ -1,7 +1,8 @@
 """A convex quadratic as a sum of squares. Its products, each relaxed by itself, would hide that it is convex."""
 
 from ogcore.branching.minimum._lifting cimport Node, add_to
-from ogcore.branching.minimum._rationals cimport ratio, times
+from ogcore.branching.minimum._rationals cimport MOST_EXACT_BITS, bits, ratio, times
+from ogcore.machine._deadline cimport spend
 
 from math import lcm
 
@@ -22,6 +23,14 @@ cdef dict product_of(Lifter lifter, dict first, dict second):
     return total
 
 
+cdef bint is_too_long(dict form, monomials) except -1:
+    """Whether the coefficient of any of those is."""
+    for monomial in monomials:
+        if bits(form.get(monomial, ONE)) > MOST_EXACT_BITS:
+            return True
+    return False
+
+
 cdef dict multiplied_out(Lifter lifter, dict form):
     """An equal form in which no sum is a factor, as far as that takes little work."""
     cdef dict total = {}, part
@@ -36,13 +45,14 @@ cdef dict multiplied_out(Lifter lifter, dict form):
                 part = {lifter.merged(monomial, ((index, -exponent),)): coefficient}
                 for _ in range(exponent):
                     work += len(part) * len(node.form)
-                    if work > MOST_PRODUCTS // 30:
+                    if work > MOST_PRODUCTS // 30 or is_too_long(part, part):
                         return form
                     part = product_of(lifter, part, node.form)
                 waiting += part.items()
                 break
         else:
-            add_to(total, {monomial: coefficient}, ONE)
+            if is_too_long(add_to(total, {monomial: coefficient}, ONE), (monomial,)):
+                return form
     return total
 
 
@@ -51,6 +61,7 @@ cdef dict as_line(Lifter lifter, int index):
     cdef Node node = lifter.nodes[index]
     if node.kind != "sum":
         return {((index, 1),): ONE} if node.kind == "variable" else None
+    spend(len(node.form) // 8)
     for monomial in node.form:
         if monomial and not (len(monomial) == 1 and monomial[0][1] == 1 and monomial[0][0] < lifter.variables):
             return None
@@ -64,6 +75,7 @@ cdef dict expand_products(Lifter lifter, dict form):
     cdef set involved = set()
     cdef Py_ssize_t work = 0, squares = 0
     for monomial in form:
+        spend(1)
         if not (monomial and monomial[len(monomial) - 1][0] >= lifter.variables):
             continue
         if [exponent for _, exponent in monomial] in ([2], [1, 1]):
@@ -80,7 +92,9 @@ cdef dict expand_products(Lifter lifter, dict form):
         return None
     expanded = dict(form)
     for monomial, (first, second) in pairs.items():
-        add_to(expanded, product_of(lifter, first, second), expanded.pop(monomial))
+        terms = product_of(lifter, first, second)
+        if is_too_long(add_to(expanded, terms, expanded.pop(monomial)), terms):
+            return None
     return expanded
 
 
@@ -105,6 +119,7 @@ cdef bint rewrite_blocks(Lifter lifter, dict form, int sign) except -1:
     while linked:
         block = [next(iter(linked))]
         for index in block:
+            spend(len(block))
             block += [other for other in linked.pop(index, ()) if other in linked and other not in block]
             if len(block) > MOST_FACTORS:
                 return False
@@ -127,7 +142,11 @@ cdef bint rewrite_block(Lifter lifter, dict form, list block, int sign) except -
         for j in range(i, n + 1):
             if (coefficient := form.get(monomial := lifter.merged(factors[i], factors[j]))) is not None:
                 part[monomial] = coefficient
-    scale = 2 * lcm(*[coefficient[1] for coefficient in part.values()])
+    scale = 1
+    for coefficient in part.values():
+        if (scale := lcm(scale, coefficient[1])).bit_length() > MOST_BITS:
+            return False
+    scale *= 2
     if max([(coefficient[0] * scale).bit_length() for coefficient in part.values()]) > MOST_BITS:
         return False
     # The part is sign/scale times v.Mv, for the factors v and a symmetric matrix M of integers.
@@ -147,6 +166,7 @@ cdef bint rewrite_block(Lifter lifter, dict form, list block, int sign) except -
             continue
         pivots.append((k, ratio(sign * pivot, previous * scale)))
         for i in range(k + 1, n + 1):
+            spend((n + 1 - i) * (1 + pivot.bit_length() // 500))
             for j in range(i, n + 1):
                 rows[i][j] = (pivot * rows[i][j] - row[i] * row[j]) // previous
         previous = pivot

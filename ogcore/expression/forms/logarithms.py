@@ -9,7 +9,7 @@ where xlogx(v) = v*log(v) is one operation, and bounded at 0. The factors of u^-
 
 from fractions import Fraction
 
-from ogcore.expression._expr import Expr, build, number, rational
+from ogcore.expression._expr import MAX_RATIONAL_BITS, Expr, build, number, rational
 from ogcore.expression.forms.pool import Factors, Pool, factors_of, multiply, power, product, terms_of, times, total
 
 BASES = {"log": None, "log2": 2, "log10": 10}
@@ -103,13 +103,18 @@ def _ratio(first: Expr, second: Expr) -> Fraction | None:
     return ratios.pop() if len(ratios) == 1 else None
 
 
+def _is_modest(base: Fraction, exponent: Fraction) -> bool:
+    bits = max(base.numerator.bit_length(), base.denominator.bit_length())
+    return abs(exponent) <= 64 and bits * abs(exponent) <= MAX_RATIONAL_BITS
+
+
 def _coefficients(node: Expr) -> dict[frozenset[tuple[int, Fraction]], Fraction]:
     """A sum, by the factors of each term that are not rational."""
     found: dict[frozenset[tuple[int, Fraction]], Fraction] = {}
     for sign, term in terms_of(node, MOST_TERMS):
         coefficient, others = Fraction(sign), []
         for factor, exponent in factors_of(term).items():
-            if (value := rational(factor)) and exponent.denominator == 1 and abs(exponent) <= 64:
+            if (value := rational(factor)) and exponent.denominator == 1 and _is_modest(Fraction(value), exponent):
                 coefficient *= Fraction(value) ** int(exponent)
             else:
                 others.append((id(factor), exponent))

@@ -20,6 +20,7 @@ from typing import NamedTuple, TypeAlias
 
 from ogcore.expression._expr import Expr, Rational, rational
 from ogcore.expression._graph import constant_value
+from ogcore.machine._deadline import spend
 from ogcore.values._interval_type import Interval
 
 Order: TypeAlias = tuple[Rational, Rational]
@@ -29,6 +30,7 @@ FLAT: Order = (0, 0)
 UP_TO_ONE = Interval(0, 1)
 POSITIVE = Interval(0, math.inf)
 MOST_FORMS = 3  # of one node, beside its plain enclosure
+MOST_BITS = 4000  # of an order or a slope. A node with a longer one goes without, and keeps its plain enclosure.
 
 
 class _Value(NamedTuple):
@@ -48,6 +50,7 @@ def forms_on_tail(nodes: list[Expr], name: str, start: float, others: Mapping[st
     """Those of the last of the nodes, which are in postorder. `start` is not 0."""
     values: dict[int, _Value] = {}
     for node in nodes:
+        spend(16)
         if node.op == "variable" and node.value == name:
             tail = Interval(start, math.inf) if start > 0 else Interval(-math.inf, start)
             value = _Value({FLAT: tail, (0, 1): Interval(start)}, (Fraction(start), Interval(start)))
@@ -68,10 +71,17 @@ def _apply(node: Expr, operands: list[_Value]) -> _Value:
     plain = _plain(node.op, *(operand.forms[FLAT] for operand in operands), value=node.value)
     forms = {FLAT: plain}
     for order, factor in _forms(node, operands[0], operands[-1]):
-        forms[order] = forms[order] & factor if order in forms else factor
+        if _is_short(*order):
+            forms[order] = forms[order] & factor if order in forms else factor
     best = sorted(forms.keys() - {FLAT}, key=lambda order: (0 in forms[order]) + (forms[order].mag == math.inf))
-    line = _line(node, operands[0], operands[-1]) or ((0, plain) if plain.mag < math.inf else None)
+    line = _line(node, operands[0], operands[-1])
+    if line is None or not _is_short(line[0]):
+        line = (0, plain) if plain.mag < math.inf else None
     return _Value({order: forms[order] for order in (FLAT, *best[:MOST_FORMS])}, line)
+
+
+def _is_short(*numbers: Rational) -> bool:
+    return all(max(abs(number.numerator), number.denominator).bit_length() <= MOST_BITS for number in numbers)
 
 
 def _line(node: Expr, x: _Value, y: _Value) -> tuple[Rational, Interval] | None:
