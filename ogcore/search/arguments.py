@@ -8,12 +8,14 @@ from numbers import Real
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from ogcore.machine._deadline import Deadline
 from ogcore.machine._rounding import default_mode
 
 STORED_INTERVALS = 1_000_000  # 16 MB
 FEWEST_BOXES = 1000
 HELD_INTERVALS = 16_000_000  # 256 MB, pending boxes included; a checkpoint takes several times that to write
 LARGEST_COUNT = 2**31 - 1  # what compiled code can take on any platform
+TIME_TO_TRACE = 1.0  # seconds, however short the timeout: only a trace tells which problem a checkpoint is for
 
 
 class Limits(NamedTuple):
@@ -52,6 +54,12 @@ def time_left(timeout: Any, began: float) -> float:
     """Of a timeout that counts from `began`, a time of perf_counter."""
     with default_mode():
         return max(0.0, checked_timeout(timeout) - (perf_counter() - began))
+
+
+def tracing_deadline(timeout: Any, began: float) -> Deadline:
+    """It ends our own long work under a traced function, such as a product of matrices."""
+    with default_mode():
+        return Deadline(began + max(checked_timeout(timeout), TIME_TO_TRACE))
 
 
 def default_max_boxes(variable_count: int) -> int:

@@ -19,8 +19,9 @@ LARGEST_SHARE = 0.02  # of the time, for writing, as far as the longest wait all
 class Checkpoint:
     """`earlier` is what the file held, if there was one. A file that does not fit the problem raises ValueError.
 
-    Any kind of search may keep one. Its records have a `problem` with `difference` and `is_exact`, and `resumed_as` for
-    the formats that are not. Its account has `elapsed` and `record`. `read` and `write` default to those of `solve`.
+    Any kind of search may keep one. Its records have a `problem` with `difference`, `is_traced` and `is_exact`, and
+    `resumed_as` for the formats that are not exact. Its account has `elapsed` and `record`. `read` and `write` default
+    to those of `solve`.
     """
 
     def __init__(
@@ -42,6 +43,8 @@ class Checkpoint:
                 raise FileNotFoundError(errno.ENOENT, "the checkpoint's folder does not exist", name) from None
         except ValueError as error:
             raise ValueError(f"{error}. It is left untouched: give another path, or remove it") from None
+        if self.earlier is not None and not self.earlier.problem.is_traced:  # nothing was searched
+            self.earlier = None
         if self.earlier is not None and (difference := self.earlier.problem.difference(problem)):
             raise ValueError(f"{name} was made for {difference}. It is left untouched: give another path, or remove it")
         if self.earlier is not None and not self.earlier.problem.is_exact:

@@ -15,6 +15,8 @@ from ogcore.formats.domain import Domain
 from ogcore.search.precision import FORMER_DEFAULT, Precision, shown
 from ogcore.values._boxes import Bounds
 
+UNTRACED = "untraced"  # in place of a digest, if time ran out before the constraints were known
+
 
 class StoredDomain(NamedTuple):
     """What a file has of a Domain."""
@@ -57,6 +59,10 @@ class Problem:
     def is_exact(self) -> bool:
         """False if it comes from a file that knew constants and bounds only by their enclosures."""
         return isinstance(self.domain, Domain) or self.domain.digest is not None
+
+    @property
+    def is_traced(self) -> bool:
+        return self._constraints != UNTRACED
 
     @cached_property
     def digest(self) -> str:

@@ -3,12 +3,14 @@
 from time import perf_counter
 from typing import Any
 
+from ogcore.machine._deadline import OutOfTime
 from ogcore.model._ambiguity import warn_of_args, warn_of_bounds
 from ogcore.model._sources import is_traced, listed
 from ogcore.model._system import System, assemble
 from ogcore.model._unknowns import Unknowns
-from ogcore.search.arguments import time_left
+from ogcore.search.arguments import time_left, tracing_deadline
 from ogcore.search.entry import solve
+from ogcore.search.problem import UNTRACED, Problem
 from ogcore.search.result import Result
 
 
@@ -31,10 +33,22 @@ def roots(fun: Any, bounds: Any, args: Any = (), **options: Any) -> Result:
     if not (isinstance(args, tuple) and not args) and not any(map(is_traced, sources)):
         raise TypeError("args are passed to a Python function, and none was given")
     unknowns = Unknowns(bounds, sources)
-    constraints = unknowns.constraints(sources, args)
+    try:
+        with tracing_deadline(options.get("timeout"), began):
+            constraints = unknowns.constraints(sources, args)
+    except OutOfTime:
+        return _untraced(unknowns, options)
     if not constraints:
         raise ValueError("the function returns no values")
     warn_of_bounds(bounds, len(unknowns.names), any(map(is_traced, sources)))
     warn_of_args(args)
     options["timeout"] = time_left(options.get("timeout"), began)
     return solve(assemble(unknowns.names, unknowns.domain, constraints, None), **options)
+
+
+def _untraced(unknowns: Unknowns, options: dict[str, Any]) -> Result:
+    """The whole domain is pending. The options are checked as ever, and any checkpoint is left as it is."""
+    nothing = assemble(unknowns.names, unknowns.domain, [], None)
+    record = solve(nothing, **{**options, "timeout": 0, "checkpoint": None})._record
+    problem = Problem(unknowns.names, record.problem.domain, record.problem.precision, UNTRACED)
+    return Result(record._replace(problem=problem))

@@ -91,6 +91,20 @@ def test_tracing_counts(search, timeout, reason, clock):
     assert search(slow, [(0, 2)], timeout=timeout).reason == reason
 
 
+@pytest.mark.parametrize(("search", "kind"), [(og.roots, og.Result), (og.minimize, og.Optimum)])
+def test_a_long_product_is_cut_short_in_the_trace(search, kind, clock, tmp_path):
+    matrix, path = np.random.default_rng(0).uniform(1, 2, (400, 100)), tmp_path / "search"
+    problem = {"fun": lambda x: np.sum(matrix @ x) + 1, "bounds": [(0, 1)] * 100, "checkpoint": path}
+    answer = search(**problem, timeout=1)
+    assert (answer.reason, answer.nodes, len(answer.variables), clock.looks) == ("timeout", 0, 100, 4)
+    assert not path.exists()
+
+    answer.save(path)
+    assert kind.load(path).reason == "timeout" and search(**problem).reason == "complete"
+    saved = path.read_bytes()
+    assert search(**problem, timeout=1).reason == "timeout" and path.read_bytes() == saved
+
+
 def test_a_wrong_argument_is_named_however_short_the_time():
     with pytest.raises(ValueError, match="unknown strategy"):
         og.solve(chain(), "quick", timeout=0)

@@ -12,7 +12,15 @@ from ogcore._errors import Interrupted
 from ogcore.machine._deadline import Deadline, OutOfTime
 from ogcore.machine._rounding import default_mode
 from ogcore.machine._threads import worker_count
-from ogcore.search.arguments import ONE_WORKER, check_types, checked_timeout, count_of, real_number, time_left
+from ogcore.search.arguments import (
+    ONE_WORKER,
+    check_types,
+    checked_timeout,
+    count_of,
+    real_number,
+    time_left,
+    tracing_deadline,
+)
 from ogcore.search.checkpoint import Checkpoint
 from ogcore.search.local import Threads
 from ogcore.search.minimum import record
@@ -20,9 +28,10 @@ from ogcore.search.minimum.account import Account
 from ogcore.search.minimum.coordinator import coordinate
 from ogcore.search.minimum.optimum import Optimum
 from ogcore.search.minimum.parts import Partwise
-from ogcore.search.minimum.statement import stated
+from ogcore.search.minimum.statement import Untraced, stated
 from ogcore.search.minimum.task import Settings, Task
 from ogcore.search.modes import CallersMode
+from ogcore.search.problem import UNTRACED, Problem
 from ogcore.search.signals import SignalGuard
 from ogcore.search.units import ExecutorError
 
@@ -120,8 +129,13 @@ def _optimize(
         relaxed_by = 0.0 if equality_tol is None else _tolerance("equality_tol", equality_tol)
         settings = Settings(maximizing, _tolerance("rtol", rtol), _tolerance("atol", atol), relaxed_by)
         seconds, count = checked_timeout(timeout), worker_count(workers)
-        system = stated(fun, bounds, args, constraints, integrality)
         room = None if max_boxes is None else count_of("max_boxes", max_boxes)
+        try:
+            with tracing_deadline(seconds, began):
+                system = stated(fun, bounds, args, constraints, integrality)
+        except Untraced as late:  # any checkpoint is left as it is
+            task = Task(Problem(late.unknowns.names, late.unknowns.domain, 1.0, UNTRACED), settings)
+            return Optimum(record.Record.unsearched(task)._replace(reason="timeout"))
         task = Task.of(system, settings)
         keeper = None if checkpoint is None else Checkpoint(checkpoint, task, record.read, record.write)
         left = time_left(seconds, began)

@@ -8,12 +8,20 @@ from typing import Any
 import numpy as np
 
 from ogcore.expression._expr import Constraint, Expr, as_expr, relate, variable
+from ogcore.machine._deadline import OutOfTime
 from ogcore.model._ambiguity import warn_of_args, warn_of_bounds
 from ogcore.model._sources import is_traced, listed
 from ogcore.model._system import System, assemble
 from ogcore.model._tracing import trace_array
 from ogcore.model._unknowns import Unknowns
 from ogcore.values._ends import plain_array
+
+
+class Untraced(OutOfTime):
+    """Time has run out, and only the variables and their bounds are known."""
+
+    def __init__(self, unknowns: Unknowns) -> None:
+        self.unknowns = unknowns
 
 
 def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any) -> System:
@@ -31,16 +39,21 @@ def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any)
             fun._domain.check_order(fun.variables)
             return fun
         unknowns = Unknowns(_in_place_of_own(bounds, fun), variables=fun.variables)
-        objective, made = fun._objective_expr, list(fun.constraints)
     elif bounds is None:
         raise TypeError("bounds are needed: a pair (lo, hi) for each variable, with None for no bound, or a mapping")
     else:
         unknowns = Unknowns(bounds, [fun, *(source for source in sources if not _is_of_scipy(source))])
-        objective, made = _objective(fun, args, unknowns), []
-    made += unknowns.constraints([() if _is_of_scipy(source) else source for source in sources])
-    for position, source in enumerate(sources, 1):
-        if _is_of_scipy(source):
-            made += _from_scipy(source, unknowns, f"constraint {position}")
+    try:
+        if isinstance(fun, System):
+            objective, made = fun._objective_expr, list(fun.constraints)
+        else:
+            objective, made = _objective(fun, args, unknowns), []
+        made += unknowns.constraints([() if _is_of_scipy(source) else source for source in sources])
+        for position, source in enumerate(sources, 1):
+            if _is_of_scipy(source):
+                made += _from_scipy(source, unknowns, f"constraint {position}")
+    except OutOfTime:
+        raise Untraced(unknowns) from None
     made += _integers(integrality, unknowns.names)
     unknowns.domain.check_order(unknowns.names)
     warn_of_bounds(bounds, len(unknowns.names), not isinstance(fun, System) and is_traced(fun))

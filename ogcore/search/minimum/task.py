@@ -33,6 +33,10 @@ class Task:
     def is_exact(self) -> bool:
         return self.problem.is_exact
 
+    @property
+    def is_traced(self) -> bool:
+        return self.problem.is_traced
+
     @staticmethod
     def of(system: System, settings: Settings) -> "Task":
         assert system._objective_expr is not None
