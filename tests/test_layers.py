@@ -18,7 +18,7 @@ LAYERS = [
     "expression",
     "formats",
     "tape",
-    "_og",
+    "_og _known",
     "enclosure",
     "model",
     "plots",

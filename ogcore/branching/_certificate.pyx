@@ -8,6 +8,7 @@
 #
 # A sparse Newton step that maps X into its interior proves the same: contractors/sparse/_step.pyx has the argument.
 
+from ogcore._known cimport assert_keeps, assert_unique
 from ogcore.branching._exact_values cimport BOLDEST, exact_values_size, pin_exact_values
 from ogcore.branching._verdict cimport REFUTED, SATISFIED, Verdict, judge, verdict_size
 from ogcore.contractors._context cimport out_of_time
@@ -165,13 +166,17 @@ cdef Proof certify(
     cdef int i, boldness
     if not isolate(problem, box, attempts, root, around, &system, context):
         return NO_PROOF
+    assert_keeps(context.known, "existence test", root, True)
+    assert_unique(context.known, "uniqueness test", around, root, problem.column)
     newton(problem, root, False, &system, context)  # it keeps the zero, so it cannot refute
     cdef Proof proof = judge_zero(problem, box, root, rest, context)
+    assert_keeps(context.known, "verdict on a zero", root, proof != NO_SOLUTION)
 
     # On a border, or at an integer, only exact arithmetic can tell.
     for boldness in range(BOLDEST + 1):
         if proof == ONE_ZERO and pin_exact_values(problem, around, root, boldness, rest, context):
             proof = judge_zero(problem, box, root, rest, context)
+            assert_keeps(context.known, "exact values", root, proof != NO_SOLUTION)
     if proof == ONE_ZERO and problem.sparse and attempts <= QUICK_ATTEMPTS and is_wide(problem, root):
         return NO_PROOF  # such a proof may span the domain, and leave it to the search to find where the zero is
     for i in range(problem.variables if proof == ONE_ZERO else 0):

@@ -5,6 +5,7 @@ They take Python to make, and most searches need none. So the compiled loop asks
 
 cimport cython
 
+from ogcore._known cimport assert_keeps
 from ogcore.branching._verdict cimport REFUTED, judge, verdict_size
 from ogcore.machine._memory cimport allocate
 
@@ -44,14 +45,17 @@ cdef class OtherForms:
 
     cdef bint refute(self, const ival* box, bint eager, Context* context) noexcept nogil:
         """Unless `eager`, Taylor forms are rested while they fail."""
-        if self.sharper is not None and judge(self.sharper, box, True, self.memory, context) == REFUTED:
-            return True
+        cdef bint possible
+        if self.sharper is not None:
+            possible = judge(self.sharper, box, True, self.memory, context) != REFUTED
+            if not assert_keeps(context.known, "sharper form", box, possible):
+                return True
         if self.taylor is None:
             return False
         if self.rest > 0 and not eager:
             self.rest -= 1
             return False
-        if self.taylor.refute(box, context):
+        if not assert_keeps(context.known, "Taylor form", box, not self.taylor.refute(box, context)):
             self.failures = 0
             return True
         self.failures = min(self.failures + 1, 2 * LONGEST_REST)

@@ -6,6 +6,7 @@ cimport cython
 cimport numpy as cnp
 from libc.string cimport memcpy
 
+from ogcore._known cimport Watch, assert_keeps, assert_split, begin_box, is_on, known_of
 from ogcore.branching._bisection cimport Grain, Rule, choose_variable, cut, mark_splittable
 from ogcore.branching._box_list cimport BoxList, make_room, push, release
 from ogcore.branching._certificate cimport (
@@ -29,6 +30,7 @@ from ogcore.machine._memory cimport allocate
 from ogcore.machine._rounding cimport Mode, enter_upward, leave
 from ogcore.values._box_input cimport read_box
 
+from ogcore._known import assert_covers
 from ogcore.branching._exact_points import ExactCheck
 from ogcore.branching._outcome import ASIDE, Outcome
 from ogcore.branching._strategies import Plan, make_plan
@@ -179,6 +181,7 @@ cdef class Searcher:
 
     cdef bint settle_by_enclosure(self, const ival* box, Context* context) noexcept nogil:
         cdef Verdict verdict = judge(self.problem, box, True, self.memory, context)
+        assert_keeps(context.known, "verdict", box, verdict != REFUTED)
         if verdict != SATISFIED:
             return verdict == REFUTED
         # A multiple root is not a solution even where it is exact: its neighbours cannot be told from it.
@@ -225,10 +228,13 @@ cdef class Searcher:
             self.file(SET_ASIDE, box)
             return
         context.nearly_linear, context.gaps, context.scores = False, NULL, NULL
-        if not self.contractor.run(box, ANY_VARIABLE, self.scratch, context):
+        begin_box(context.known, box)
+        cdef bint possible = self.contractor.run(box, ANY_VARIABLE, self.scratch, context)
+        if not assert_keeps(context.known, "strategy", box, possible):
             return
-        if self.problem.has_integers and not round_inward(self.problem, box):
-            return
+        if self.problem.has_integers:
+            if not assert_keeps(context.known, "rounding to integers", box, round_inward(self.problem, box)):
+                return
         if self.problem.square and (context.nearly_linear or self.is_worth_a_proof(box)):
             if self.settle_by_proof(box, 4, context):
                 self.proof_failures = 0
@@ -281,8 +287,10 @@ cdef class Searcher:
         if context.gaps != NULL and is_interior(context.gaps[variable], x) and self.rule.grain == NULL:
             first = bounds(lower(x), lower(context.gaps[variable]))
             second = bounds(upper(context.gaps[variable]), upper(x))
+            assert_split(context.known, "split at a gap", variable, first, second)
         else:
             cut(self.problem, &self.rule, variable, x, &first, &second)
+            assert_split(context.known, "split", variable, first, second)
         push(&self.lists[<int>PENDING], box, depth + 1, self.problem.variables)[variable] = second
         push(&self.lists[<int>PENDING], box, depth + 1, self.problem.variables)[variable] = first
 
@@ -328,6 +336,7 @@ cdef class Searcher:
             answers = [self.exact.solves(point) for point in points[..., 0].tolist()]
         for kind, answer in ((SOLUTIONS, True), (UNDECIDED, None)):
             found[kind] = np.concatenate([found[kind], points[[each is answer for each in answers]]])
+        assert_covers("exact check", self.problem.system.variables, points, *found[:<int>PENDING])
         return found
 
     cdef int take(self, boxes, depths) except -1:
@@ -365,6 +374,7 @@ cdef class Searcher:
         cdef Mode saved
         cdef long long nodes = 0, more
         cdef int kind, n = self.problem.variables
+        cdef Watch watch = Watch(self.problem.system.variables) if is_on() else None
         if self.running:
             raise RuntimeError("a Searcher serves one thread at a time")
         if grain is not None:
@@ -378,6 +388,7 @@ cdef class Searcher:
             open_context(&context)
             context.stop, context.caller, context.deadline = &self.stopped, &saved, began + deadline
             context.sample = &self.sample if self.sample.capacity else NULL
+            context.known = known_of(watch)
             while True:
                 with nogil:
                     enter_upward(&saved)

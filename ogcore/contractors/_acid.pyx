@@ -2,6 +2,7 @@
 
 from libc.stdlib cimport qsort
 
+from ogcore._known cimport assert_keeps
 from ogcore.contractors._context cimport Context
 from ogcore.contractors._sides cimport *
 from ogcore.contractors._smear cimport smear_scores, smear_size
@@ -75,7 +76,7 @@ cdef class ACID(Shaver):
             return True
         cdef const Ranked* order = self.rank(box, scratch, context) if steps else NULL
         for i in range(steps):
-            if not self.shave(&shaving, order[i % n].variable, context):
+            if not assert_keeps(context.known, "ACID", box, self.shave(&shaving, order[i % n].variable, context)):
                 return False
             if phase < LEARNING and shaving.gained > n * USEFUL_GAIN:
                 last_useful = i + 1

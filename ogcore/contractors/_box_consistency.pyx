@@ -1,5 +1,6 @@
 """Box consistency: shave each bound of each variable with an enclosure method."""
 
+from ogcore._known cimport assert_keeps
 from ogcore.contractors._context cimport Context, out_of_time
 from ogcore.contractors._contractor cimport fraction
 from ogcore.contractors._hc4 cimport hc4_revise, revision_size
@@ -74,6 +75,9 @@ cdef class BoxConsistency(Propagator):
         return True
 
     cdef bint revise(self, int index, bint first, ival* box, char* scratch, Context* context) noexcept nogil:
+        return assert_keeps(context.known, "BoxConsistency", box, self.shave_all(index, box, scratch, context))
+
+    cdef bint shave_all(self, int index, ival* box, char* scratch, Context* context) noexcept nogil:
         cdef const Constraint* constraint = &self.problem.constraints[index]
         cdef ival enclosure
         cdef int i

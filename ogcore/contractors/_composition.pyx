@@ -5,6 +5,7 @@ import numpy as np
 cimport numpy as cnp
 from cpython.ref cimport Py_INCREF, PyObject
 
+from ogcore._known cimport assert_keeps
 from ogcore.contractors._context cimport Context
 from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor, ready
 from ogcore.contractors._sides cimport *
@@ -58,7 +59,7 @@ cdef class Callback(Contractor):
         context.work += 100_000  # it may have taken any time, so the clock is due
         for i in range(self.problem.variables if context.error == NULL else 0):
             possible = possible and shrink(&box[i], answer[i])
-        return possible
+        return assert_keeps(context.known, "callback", box, possible)
 
 
 def as_step(system, step):

@@ -4,6 +4,7 @@ from cpython.ref cimport PyObject
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
+from ogcore._known cimport Known
 from ogcore.machine._clock cimport seconds
 from ogcore.machine._lanes cimport ival, rarely
 from ogcore.machine._rounding cimport Mode
@@ -46,6 +47,7 @@ cdef struct Context:
     const Mode* caller    # the mode in which callbacks run, or NULL
     PyObject* error       # what a callback raised; a new reference
     Sample* sample
+    Known* known          # the planted points of a test, or NULL
 
 
 cdef inline void open_context(Context* context) noexcept nogil:

@@ -5,6 +5,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.ref cimport Py_DECREF, Py_INCREF, PyObject
 
 from ogcore._interval cimport store
+from ogcore._known cimport Watch, assert_keeps, begin_box, is_on, known_of
 from ogcore.contractors._context cimport open_context
 from ogcore.contractors._problem cimport problem_of
 from ogcore.machine._clock cimport seconds
@@ -109,13 +110,17 @@ cdef class Contractor:
         cdef Memory memory = Memory(n * sizeof(ival) + self.scratch_size)
         cdef cnp.npy_intp shape[2]
         cdef bint possible
+        cdef Watch watch = Watch(self.problem.system.variables) if is_on() else None
+        call.context.known = known_of(watch)
         read_box(box, self.problem.system.variables, memory.start)
         shape[0], shape[1] = n, 2
         result = cnp.PyArray_EMPTY(2, shape, cnp.NPY_DOUBLE, 0)
         cdef double* ends = <double*>cnp.PyArray_DATA(result)
         with nogil:
             enter_quick(&call.caller)
+            begin_box(call.context.known, memory.start)
             possible = self.run(memory.start, ANY_VARIABLE, <char*>(memory.start + n), &call.context)
+            assert_keeps(call.context.known, "contract", memory.start, possible)
             for i in range(n):
                 store(ends + 2 * i, memory.start[i])
             leave_quick(&call.caller)

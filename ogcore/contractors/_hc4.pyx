@@ -1,6 +1,7 @@
 """HC4: evaluate each constraint up its tree, and project the target back down."""
 
 from ogcore._interval cimport integers_in, is_subset
+from ogcore._known cimport assert_keeps
 from ogcore.contractors._narrowing cimport Nodes, backward, begin_narrowing, lay_out_nodes, narrow, nodes_size
 from ogcore.contractors._problem cimport INTEGER
 from ogcore.contractors._sides cimport shrink
@@ -50,4 +51,7 @@ cdef class HC4(Propagator):
 
     cdef bint revise(self, int index, bint first, ival* box, char* scratch, Context* context) noexcept nogil:
         cdef ival enclosure
-        return hc4_revise(&self.problem.constraints[index], box, scratch + self.nodes_at, &enclosure, context)
+        cdef bint possible = hc4_revise(
+            &self.problem.constraints[index], box, scratch + self.nodes_at, &enclosure, context
+        )
+        return assert_keeps(context.known, "HC4", box, possible)

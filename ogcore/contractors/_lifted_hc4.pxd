@@ -1,3 +1,4 @@
+from ogcore._known cimport Known, assert_slots
 from ogcore.contractors._blocks cimport Slices
 from ogcore.contractors._context cimport Context
 from ogcore.contractors._contractor cimport Contractor
@@ -36,6 +37,12 @@ cdef class LiftedHC4(Contractor):
 
 
 cdef void propagate(Network network, Slices* s, long long most, Context* context) noexcept nogil
+
+
+cdef inline bint assert_base(
+    Known* known, const char* step, Network network, const ival* base, bint possible
+) noexcept nogil:
+    return assert_slots(known, step, &network.lifted.code, network.lifted.variable, base, network.blocks.kept, possible)
 
 
 cdef inline void set_base(State* state, int slot, ival x) noexcept nogil:

@@ -69,6 +69,7 @@ cdef class LiftedHC4(Contractor):
 
         cdef bint anew = outside or not state.ready or state.call == 0x7fffffff
         if anew:
+            assert_base(context.known, "lifted rows", self.network, self.network.start, True)
             state.changes, state.call, state.ready = 0, 0, False
             for slot in range(s.blocks.slots - 2):
                 if s.blocks.kept[slot]:
@@ -81,6 +82,7 @@ cdef class LiftedHC4(Contractor):
             state.call += 1
             state.log[state.changes].slot = -1
             state.changes += 1
+            assert_base(context.known, "bounds of an earlier call", self.network, state.base, True)
         return self.narrow_to(state, box, anew, context)
 
     cdef bint narrow_to(self, State* state, const ival* box, bint anew, Context* context) noexcept nogil:
@@ -106,7 +108,7 @@ cdef class LiftedHC4(Contractor):
         propagate(self.network, s, NO_LIMIT, context)
         for i in range(s.length if s.alive else 0):
             set_base(state, s.trail[i], read_slice(s, s.trail[i], 0))
-        return s.alive
+        return assert_base(context.known, "lifted propagation", self.network, state.base, s.alive)
 
     cdef bint finish(self, State* state, ival* box, bint possible, Context* context) noexcept nogil:
         """Hand back the box. Only a result that has been propagated to the end is kept for later calls."""

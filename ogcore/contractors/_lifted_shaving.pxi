@@ -3,7 +3,7 @@
 
 from ogcore.contractors._blocks cimport ALL_SLICES, SLICES, Slices, touch, wake
 from ogcore.contractors._context cimport Context, out_of_time
-from ogcore.contractors._lifted_hc4 cimport State, propagate, set_base
+from ogcore.contractors._lifted_hc4 cimport State, assert_base, propagate, set_base
 from ogcore.contractors._network cimport Network, read_slice, write_slice
 from ogcore.contractors._sides cimport *
 
@@ -91,6 +91,7 @@ cdef bint shave_while_paying(Network network, State* state, Shaving* shaving, Co
             skipped += 1
             continue
         gained = shave(network, state, variable, &shaving.gaps[variable], context)
+        assert_base(context.known, "lifted shaving", network, state.base, gained != INFINITY)
         steps, skipped, shaving.shaved[variable] = steps - 1, 0, before
         shaving.misses += 0.01 * ((gained < USEFUL) - shaving.misses)
         shaving.credit = shaving.credit - 1.0 if gained < USEFUL else min(shaving.credit + (n > FEW) * 4.0, most)

@@ -5,6 +5,7 @@ every point s of the box, taking x_c = s. The weights stay valid on every part o
 A variable that reaches a doubtful operation is not grouped, so it keeps its value at s in both.
 """
 
+from ogcore._known cimport assert_keeps
 from ogcore._og cimport group_variables, place_grouped
 from ogcore.contractors._context cimport Context, out_of_time
 from ogcore.contractors._contractor cimport fraction
@@ -247,7 +248,8 @@ cdef class Mohc(Propagator):
         cdef Switch* switch = <Switch*>(scratch + self.switches_at) + index
         cdef bint measuring = first and not context.shaving
         cdef ival plain
-        if not hc4_revise(constraint, box, scratch + self.nodes_at, &plain, context):
+        cdef bint possible = hc4_revise(constraint, box, scratch + self.nodes_at, &plain, context)
+        if not assert_keeps(context.known, "HC4 in Mohc", box, possible):
             return False
         if code.repeated == 0 or constraint.relation == INTEGER or (switch.off and not measuring):
             return True
@@ -265,7 +267,7 @@ cdef class Mohc(Propagator):
         cdef bint highest
         for highest in range(2):
             if r.needs[highest]:
-                if not min_max_revise(&r, box, highest):
+                if not assert_keeps(context.known, "MinMaxRevise", box, min_max_revise(&r, box, highest)):
                     return False
             elif measuring:
                 evaluate_corner(&r, box, highest)
@@ -274,4 +276,4 @@ cdef class Mohc(Propagator):
             sharp = upper(r.corner[True]) + neg_lower(r.corner[False])
             # Where both are unbounded the ratio says nothing, and a corner may well be bounded on one side.
             self.set_switch(switch, 0.0 if sharp == INFINITY else sharp / width(plain))
-        return monotonic_box_narrow(&r, box)
+        return assert_keeps(context.known, "MonotonicBoxNarrow", box, monotonic_box_narrow(&r, box))

@@ -1,5 +1,6 @@
 """Interval Newton, as a contractor."""
 
+from ogcore._known cimport assert_keeps
 from ogcore.contractors._context cimport out_of_time
 from ogcore.contractors._contractor cimport ready
 from ogcore.contractors._jacobian cimport Linearisation
@@ -55,9 +56,8 @@ cdef bint dense_newton(Problem problem, ival* box, bint hansen, LinearSystem* sy
     while best >= WORTH_REPEATING and linearise(problem, box, hansen, system, context):
         if not context.shaving:
             context.nearly_linear = is_nearly_identity(system)
-        if not gauss_seidel(system, context):
-            return False
-        best = move_sides(problem, box, &system.linear)
+        best = move_sides(problem, box, &system.linear) if gauss_seidel(system, context) else -1.0
+        assert_keeps(context.known, "Newton", box, best >= 0.0)
     return best >= 0.0
 
 
@@ -71,7 +71,7 @@ cdef bint newton(Problem problem, ival* box, bint hansen, LinearSystem* system, 
         if step == NO_STEP:
             break
         best = -1.0 if step == NO_ZERO else move_sides(problem, box, &system.linear)
-        if best < 0.0:
+        if not assert_keeps(context.known, "sparse Newton", box, best >= 0.0):
             return False
         if step >= REGULAR and not context.shaving:
             context.nearly_linear = True

@@ -8,14 +8,18 @@ cimport cython
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.string cimport memset
 
+from ogcore._known cimport Known, assert_keeps, assert_meets, assert_slots, is_held, lifted_point
 from ogcore.contractors._context cimport out_of_time
 from ogcore.contractors._narrowing cimport backward, begin_narrowing, lay_out_nodes, narrow, nodes_size
 from ogcore.contractors._sides cimport *
 from ogcore.contractors._tableau cimport INFEASIBLE, OPTIMAL, Status
 from ogcore.machine._memory cimport allocate
+from ogcore.operations._opcodes cimport OP_MUL
 from ogcore.operations._operations cimport divide_within
 from ogcore.tape._sweeps cimport natural
-from ogcore.tape._tape cimport Code
+from ogcore.tape._tape cimport Code, Instruction
+
+include "_known_forms.pxi"
 
 cdef double WORTHWHILE = 0.02  # how far a bound must move, on a side scaled to [-1, 1]
 cdef double SMALLEST_PIVOT = 1e-9
@@ -233,15 +237,19 @@ cdef class Program:
         p.basis = basis
         memset(p.forms.dense, 0, self.affine.symbols * sizeof(ival))
         context.work += 4 * self.lifted.code.slots + self.affine.entries
-        if not (self.sweep_both_ways(&p, box, known, twins) and self.affine.sweep(&p.forms)):
+        if not assert_ranges(context.known, "HC4 on all rows", self, &p, self.sweep_both_ways(&p, box, known, twins)):
+            return False
+        if not assert_ranges(context.known, "affine ranges", self, &p, self.affine.sweep(&p.forms)):
             return False
         for i in range(self.lifted.code.leaves):
             box[self.lifted.variable[i]] = p.forms.ranges[i]
-        if not self.tighten(&p, context):
-            return False
-        for i in range(self.unknowns):
+        cdef bint possible = self.tighten(&p, context)
+        if context.known != NULL:
+            check_forms(self, &p, context.known)
+        for i in range(self.unknowns if possible else 0):
             leaf = self.leaf[i]
             side = add(p.forms.offsets[leaf], mul(p.forms.coefficients[leaf], p.bounds[i]))
             if not shrink(&box[self.lifted.variable[leaf]], side):
-                return False
-        return True
+                possible = False
+                break
+        return assert_keeps(context.known, "linear relaxation", box, possible)

@@ -1,5 +1,6 @@
 """3BCID (Trombettoni and Chabert, CP 2007): contract slices of each variable, and keep the hull of what survives."""
 
+from ogcore._known cimport Points, assert_keeps, begin_slice, end_slice
 from ogcore.contractors._context cimport note_change, out_of_time
 from ogcore.contractors._contractor cimport ready, whole_number
 from ogcore.contractors._propagation cimport Propagator
@@ -50,7 +51,9 @@ cdef class Shaver(Contractor):
         s.trial[variable] = piece
         note_change(&s.trail, variable)
         context.shaving, context.trail = True, &s.trail if self.inner_leaves_trail else NULL
+        cdef Points held = begin_slice(context.known, variable, piece)
         survives = self.inner.run(s.trial, variable, s.scratch, context)
+        end_slice(context.known, held)
         context.shaving, context.trail = nested, NULL
         for i in range(0 if self.inner_leaves_trail else self.problem.variables):
             note_change(&s.trail, i)
@@ -127,6 +130,6 @@ cdef class ThreeBCID(Shaver):
         if not self.begin(&shaving, box, changed, scratch, context):
             return False
         for i in range(n):
-            if not self.shave(&shaving, (i + n - 1) % n, context):
+            if not assert_keeps(context.known, "3BCID", box, self.shave(&shaving, (i + n - 1) % n, context)):
                 return False
         return True

@@ -15,6 +15,9 @@ The domain is rounded outward. A value counts as attained only at a point of the
 cimport cython
 from libc.stdlib cimport free, malloc
 
+from ogcore._known cimport (
+    Known, Watch, assert_bound, assert_face, assert_split, begin_box, evaluate_objective, is_on, known_of,
+)
 from ogcore._og cimport group_variables, grouped_bound
 from ogcore.enclosure._box_heap cimport *
 from ogcore.enclosure._centred cimport *
@@ -90,6 +93,8 @@ cdef class Extremum:
     cdef double stuck    # the same, of those that could not be cut
     cdef int futile, stalled
     cdef readonly long long nodes
+    cdef Watch watch
+    cdef Known* known
 
     def __cinit__(
         self, Tape tape not None, tuple variables not None, box, bint highest, tolerance, unsigned memory,
@@ -122,13 +127,18 @@ cdef class Extremum:
         if inner is not None:
             for i, (lo, hi) in enumerate(inner.reshape(count, 2).tolist()):
                 self.inner[i] = empty() if lo == INFINITY else constant(lo, hi)
+        self.watch = Watch(variables) if is_on() else None
+        self.known = known_of(self.watch)
 
         cdef Mode saved
         cdef ival whole
         with nogil:
             enter_upward(&saved)
             for i in range(count):
-                self.box[i], self.witness[i] = self.domain[i], self.within_bounds(i, cut_point(self.domain[i]))
+                self.box[i] = self.other_half[i] = self.domain[i]
+                self.witness[i] = self.within_bounds(i, cut_point(self.domain[i]))
+            if self.known != NULL:
+                evaluate_objective(self.known, self.original, highest)
             self.usual_size = max(self.least_size, self.size_of_f() if relative else 0.0)
             whole = self.oriented(natural(self.original, self.box, self.values))
             if not is_empty(whole):
@@ -158,6 +168,8 @@ cdef class Extremum:
         cdef Mode saved
         enter_upward(&saved)
         cdef double outer = min(self.aside, self.heap.entries[0].bound if self.heap.size else INFINITY)
+        begin_box(self.known, self.domain)
+        assert_bound(self.known, "range: result", outer)
         cdef ival close = pin(point(self.is_within(outer, self.usual_size)))
         leave(&saved)
         cdef int i
@@ -221,6 +233,8 @@ cdef class Extremum:
         cdef int i
         for i in range(self.code.used):
             self.box[self.code.variable[i]] = self.other_half[self.code.variable[i]] = sides[i]
+        begin_box(self.known, self.box)
+        assert_bound(self.known, "range: queue", entry.bound)
         self.futile += entry.blurred or not self.is_within(self.stuck, self.usual_size)
         if entry.split < 0:
             self.give_up(entry.bound)
@@ -230,6 +244,7 @@ cdef class Extremum:
         cdef ival side = self.box[place]
         cdef double cut = cut_point(side)
         self.box[place], self.other_half[place] = bounds(lower(side), cut), bounds(cut, upper(side))
+        assert_split(self.known, "range: split", place, self.box[place], self.other_half[place])
         self.examine(self.box, entry.bound)
         self.examine(self.other_half, entry.bound)
         self.stalled = self.stalled + 1 if self.heap.size and self.heap.entries[0].bound == entry.bound else 0
@@ -250,6 +265,8 @@ cdef class Extremum:
         cdef Work* work = &self.work
         self.nodes += 1
         cdef ival value = self.oriented(natural(code, box, work.values))
+        begin_box(self.known, box)
+        assert_bound(self.known, "range: natural extension", lower(value))
         if is_empty(value):
             return
         bound = max(bound, lower(value))
@@ -263,6 +280,7 @@ cdef class Extremum:
         cdef int i
         if smooth and work.doubtful:  # the Taylor form in the other variables
             bound, smooth = max(bound, lower(self.oriented(taylor_form(code, box, work, self.centre)))), False
+            assert_bound(self.known, "range: partial Taylor form", bound)
         for i in range(code.used):
             self.centre[code.variable[i]] = point(cut_point(box[code.variable[i]]))
         cdef ival spread = deviation(code, work.slopes, box, self.centre) if smooth else entire()
@@ -270,7 +288,7 @@ cdef class Extremum:
         entry.split = self.side_to_cut(box, smooth and is_bounded(spread))
         value = self.sample()
         if smooth:  # the Taylor form, whose excess shrinks with the square of the width
-            bound = max(bound, lower(add(value, self.oriented(spread))))
+            bound = assert_bound(self.known, "range: Taylor form", max(bound, lower(add(value, self.oriented(spread)))))
         if self.is_close(bound):
             self.aside = min(self.aside, bound)
             return
@@ -287,12 +305,14 @@ cdef class Extremum:
         cdef double bound = -INFINITY
         trusted_slopes(code, work, 0)
         while fix_monotonic(code, work.slopes, self.highest, box):
+            assert_face(self.known, "range: face", code, box, self.highest, NULL)
             bound = max(bound, lower(self.oriented(natural(code, box, work.values))))
             if bound >= self.attained:
                 return bound
             differentiate_part(code, work)
         if group_variables(code, box, work, True):
             bound = max(bound, lower(self.oriented(grouped_bound(code, box, work, self.highest))))
+            assert_bound(self.known, "range: grouping", bound)
         return bound
 
     cdef ival sample(self) noexcept nogil:

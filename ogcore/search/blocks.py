@@ -80,6 +80,7 @@ class Blocks:
 
     def __init__(self, problem: Problem, of_variables: NDArray[np.intc], of_constraints: NDArray[np.intc]) -> None:
         self.unruly: set[int] = set()  # blocks whose solutions, without the others, are no isolated points
+        self.variables = problem.system.variables
         self._problem = problem
         self._of_variables = of_variables
         self._of_constraints = of_constraints

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ogcore._known import assert_covers
 from ogcore.branching._outcome import ASIDE, Outcome
 from ogcore.branching._search import Searcher
 from ogcore.branching._strategies import STRATEGIES
@@ -88,7 +89,9 @@ class BlockSearcher:
             return self.whole.run(boxes, depths, seconds, deadline, max_solutions, max_boxes, grain)
         with default_mode():
             run = _Run(self, boxes, seconds, deadline, max_solutions or 1 << 31, max_boxes or 1 << 31)
-            return run.search([_Task(*each) for each in zip(boxes, np.asarray(depths).tolist(), strict=True)])
+            outcome = run.search([_Task(*each) for each in zip(boxes, np.asarray(depths).tolist(), strict=True)])
+        assert_covers("blocks put together", self.blocks.variables, boxes, *outcome[:4])
+        return outcome
 
 
 def _maker(blocks: Blocks, precision: Bounds) -> Callable[[int], Searcher | BlockSearcher]:
@@ -209,6 +212,8 @@ class _Run:
         for number in unsolved:
             block, taken, nodes = blocks[number], taken + 1, self._nodes
             cover = self._cover(block, box) if settled[block.inputs].all() else None
+            if cover is not None:
+                assert_covers("cover of a block", blocks.variables, box, *cover[:2], places=block.own)
             if cover is None:
                 passed.append(number)
             elif len(cover.pending):

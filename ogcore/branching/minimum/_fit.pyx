@@ -9,6 +9,7 @@ level set give that set's tangent plane, and so the bounding box of the ellipsoi
 cimport cython
 from libc.string cimport memcpy, memset
 
+from ogcore._known cimport assert_keeps
 from ogcore.branching.minimum._atoms cimport *
 from ogcore.branching.minimum._cuts cimport line_of
 from ogcore.contractors._lines cimport Line
@@ -57,11 +58,11 @@ cdef class Fit:
         """Narrow the ranges, whose variables must be bounded. False if nothing is left."""
         cdef double gap, length
         cdef int i, j, side, n = self.n
-        if not self.linearise():
+        if not assert_keeps(self.ranges.known, "linear forms of a fit", self.ranges.of, self.linearise()):
             return False
         cdef bint regular = self.descend()
         self.measure()
-        if not self.bound_at(self.best):
+        if not assert_keeps(self.ranges.known, "Gauss-Newton bound", self.ranges.of, self.bound_at(self.best)):
             return False
         gap = upper(self.ranges.of[self.graph.objective]) - self.model(self.best, False)
         for j in range(n if regular and 0.0 < gap < INFINITY else 0):
@@ -73,8 +74,9 @@ cdef class Fit:
             for side in range(-1, 2, 2):
                 for i in range(n):
                     self.trial[i] = self.best[i] + side * length * self.program.step[i]
-                if lower(self.steps[j]) < self.trial[j] < upper(self.steps[j]) and not self.bound_at(self.trial):
-                    return False
+                if lower(self.steps[j]) < self.trial[j] < upper(self.steps[j]):
+                    if not assert_keeps(self.ranges.known, "level set", self.ranges.of, self.bound_at(self.trial)):
+                        return False
         return True
 
     cdef bint linearise(self) noexcept nogil:

@@ -22,6 +22,7 @@ cdef struct Condition:
 @cython.final
 cdef class Goal:
     cdef list keep
+    cdef object names
     cdef int variables
     cdef ival* domain       # [variables] holds the true domain
     cdef ival* inner        # [variables] lies in it, or is empty if no double is known to

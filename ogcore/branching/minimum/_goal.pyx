@@ -31,7 +31,7 @@ cdef class Goal:
         cdef list others = [], sides = box.tolist()
         cdef bint bounded = True
         cdef int i
-        self.keep, self.variables = [objective, constraints], len(names)
+        self.keep, self.names, self.variables = [objective, constraints], names, len(names)
         self.domain = <ival*>allocate(self.keep, 2 * self.variables, sizeof(ival))
         self.inner = self.domain + self.variables
         self.integral = <bint*>allocate(self.keep, self.variables, sizeof(bint))

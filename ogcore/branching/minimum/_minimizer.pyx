@@ -16,7 +16,8 @@ cimport cython
 from libc.string cimport memcpy
 
 from ogcore._interval cimport *
-from ogcore.branching.minimum._atoms cimport SUM, Vertex
+from ogcore._known cimport *
+from ogcore.branching.minimum._atoms cimport SUM, Atom, Vertex
 from ogcore.branching.minimum._fit cimport Fit, count_squares
 from ogcore.branching.minimum._goal cimport Goal
 from ogcore.branching.minimum._program cimport Program
@@ -33,6 +34,8 @@ from ogcore.machine._rounding cimport Mode, enter_upward, leave
 from ogcore.tape._sweeps cimport natural
 
 from ogcore.branching.minimum._findings import Findings, Waiting
+
+include "_known_atoms.pxi"
 
 MOST_CELLS = 4_000_000  # of the tableau; a larger problem goes without the relaxation
 MOST_PARAMETERS = 20   # of a fit
@@ -94,6 +97,8 @@ cdef class Minimizer:
     cdef double stuck_at
     cdef int stopped
     cdef bint running
+    cdef Watch watch
+    cdef Known* known
 
     def __cinit__(self, Goal goal not None, double rtol, double atol):
         cdef size_t rows = 0, columns = 0
@@ -113,8 +118,12 @@ cdef class Minimizer:
         self.before = self.box + goal.variables
         self.hint = <double*>allocate(self.keep, goal.graph.count, sizeof(double))
         self.value = self.cutoff = self.least = INFINITY
+        self.watch = Watch(goal.names, goal.graph.count - goal.variables) if is_on() else None
+        self.known = self.ranges.known = known_of(self.watch)
         enter_upward(&saved)
-        if self.ranges.start(goal.domain, INFINITY):
+        if self.known != NULL:
+            lift_points(self.known, goal, self.ranges)
+        if assert_keeps(self.known, "ranges on the domain", self.ranges.of, self.ranges.start(goal.domain, INFINITY)):
             self.least = lower(self.ranges.of[goal.graph.objective])
             self.splitter.set_domain(self.ranges.of)
             if 0.0 < magnitude(self.value_at_middle(self.ranges.of)) <= 100.0 * atol:
@@ -135,7 +144,8 @@ cdef class Minimizer:
         cdef Mode saved
         if self.running or (x is not None and len(guess) != self.goal.variables):
             raise ValueError("advice needs an idle Minimizer, and a value for each variable")
-        self.least = max(self.least, least)
+        begin_box(self.known, self.goal.domain)
+        self.least = max(self.least, assert_bound(self.known, "sum of the parts", least))
         if x is not None:
             enter_upward(&saved)
             self.scout.witness.offer(&guess[0], True)
@@ -149,7 +159,10 @@ cdef class Minimizer:
     cdef void lower_cutoff(self, double value) noexcept nogil:
         self.value = smaller(value, self.value)
         if self.value < INFINITY:
-            self.cutoff = smaller(larger(self.value - self.tolerance(self.value), -LARGEST), self.cutoff)
+            assert_attained(self.known, "feasible point", self.value)
+            value = larger(self.value - self.tolerance(self.value), -LARGEST)
+            self.cutoff = smaller(patient_cutoff(self.known, value, self.nodes), self.cutoff)
+            apply_cutoff(self.known, self.cutoff)
 
     cdef bint explore(self, const double* vertex, bint urgent, Context* context) noexcept nogil:
         """Look for a better point, and bring the ranges in line with it."""
@@ -162,10 +175,13 @@ cdef class Minimizer:
         self.hinted = self.scout.ranges.start(self.scout.witness.best, INFINITY)
         for i in range(self.goal.graph.count):
             self.hint[i] = midpoint(self.scout.ranges.of[i])
-        if self.goal.graph.minorant >= 0:
-            if not self.ranges.narrow(self.goal.graph.minorant, pair(INFINITY, self.cutoff)):
-                return False
-        return self.ranges.narrow(objective, pair(INFINITY, self.cutoff)) and self.ranges.propagate()
+        cdef ival allowed = pair(INFINITY, self.cutoff)
+        cdef bint possible = self.goal.graph.minorant < 0 or self.ranges.narrow(self.goal.graph.minorant, allowed)
+        possible = possible and self.ranges.narrow(objective, allowed)
+        return assert_keeps(self.known, "cutoff", self.ranges.of, possible) and self.ranges.propagate()
+
+    cdef inline bint start(self) noexcept nogil:
+        return assert_keeps(self.known, "ranges on a box", self.ranges.of, self.ranges.start(self.box, self.cutoff))
 
     cdef bint use_slopes(self) noexcept nogil:
         """Like the next, false if the box is done with."""
@@ -177,12 +193,15 @@ cdef class Minimizer:
         if self.slopes.useful and is_due(&self.monotony):
             memcpy(self.box, self.ranges.of, self.goal.variables * sizeof(ival))
             finding = self.slopes.examine(self.box)
+            if self.known != NULL:
+                check_monotonicity(self.known, self.goal, self.box, finding)
             judge(&self.monotony, finding != NOTHING, 16.0, 16.0)
             # Afresh, since the ranges of the atoms are of no use on the face.
-            if finding == DOMINATED or (finding != NOTHING and not self.ranges.start(self.box, self.cutoff)):
+            if finding == DOMINATED or (finding != NOTHING and not self.start()):
                 return False
         if is_due(&self.grouping):
             bound, known = self.slopes.lower_bound(self.ranges.of), self.ranges.of[objective]
+            assert_bound(self.known, "bound by slopes", bound)
             alone = self.program is None and self.fit is None
             judge(&self.grouping, bound > upper(known) or alone or not is_bounded(known), 2.0, 32.0)
             return bound < INFINITY and self.ranges.narrow(objective, pair(-bound, INFINITY))
@@ -290,13 +309,14 @@ cdef class Minimizer:
         cdef int objective = self.goal.graph.objective
         cdef double inherited = note.bound
         cdef const Vertex* vertex = NULL
-        cdef bint possible = self.ranges.start(self.box, self.cutoff) and self.use_slopes()
+        cdef bint possible = self.start() and self.use_slopes()
         if possible and self.fit is not None and self.ranges.has_bounded_box():
             possible, vertex = self.use_fit(context), &self.fit.vertex
         if possible and self.program is not None and (vertex == NULL or self.goal.count):
             possible, vertex = self.relax(context), &self.program.vertex
         if possible and vertex == NULL:
             possible = self.explore(NULL, False, context)
+        assert_keeps(self.known, "node", self.ranges.of, possible)
         note.bound = larger(lower(self.ranges.of[objective]), inherited) if possible else self.cutoff
         if note.fraction > 0.0:
             self.splitter.learn(note.move, (note.bound - inherited) / note.fraction)
@@ -309,7 +329,9 @@ cdef class Minimizer:
         if split.variable < 0 or self.creeps(self.ranges.of) or (
             note.depth % 4 == 3 and self.is_blurred(self.ranges.of)
         ):
-            if self.scout.witness.refutes(self.ranges.of) or not self.explore(NULL, True, context):
+            possible = not self.scout.witness.refutes(self.ranges.of)
+            assert_keeps(self.known, "constraints as written", self.ranges.of, possible)
+            if not (possible and self.explore(NULL, True, context)):
                 return False
             self.stuck, self.stuck_at = self.stuck + 1, smaller(self.stuck_at, note.bound)
             self.stuck_far += note.bound == -INFINITY and self.is_far(self.ranges.of)
@@ -328,16 +350,18 @@ cdef class Minimizer:
         cdef Note note, part
         cdef Split split
         cdef ival side
+        cdef ival[2] parts
         cdef int turn, up, diving = 0
         cdef long long next_look = 0
         while diving or self.queue.heap.size:
             if not diving:
                 note = self.queue.pop(self.box)
-            if larger(note.bound, self.least) >= self.cutoff:
+            begin_box(self.known, self.box)
+            if assert_bound(self.known, "bound of a waiting box", larger(note.bound, self.least)) >= self.cutoff:
                 diving = 0
                 continue
             self.nodes += 1
-            if self.nodes == self.fine_until:
+            if self.nodes == self.fine_until or self.known != NULL:
                 self.lower_cutoff(self.value)
             self.dives += diving > 0
             if not self.visit(&note, &split, context):
@@ -345,11 +369,11 @@ cdef class Minimizer:
             else:
                 diving = diving + 1 if (diving or self.may_dive()) and diving < 20 + 3 * self.goal.variables else 0
                 side = self.box[split.variable]
+                parts[0], parts[1] = bounds(lower(side), split.below), bounds(split.above, upper(side))
+                assert_split(self.known, "branching", split.variable, parts[0], parts[1])
                 for turn in range(2):
                     up = split.upper_first == turn
-                    self.box[split.variable] = (
-                        bounds(split.above, upper(side)) if up else bounds(lower(side), split.below)
-                    )
+                    self.box[split.variable] = parts[up]
                     part = Note(note.bound, split.fraction, 2 * split.variable + up, min(note.depth + 1, 1 << 30))
                     if up and part.fraction > 0.0:
                         part.fraction = 1.0 - part.fraction

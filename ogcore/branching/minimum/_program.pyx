@@ -10,6 +10,7 @@ known as reduced-cost tightening.
 cimport cython
 from libc.string cimport memcpy, memset
 
+from ogcore._known cimport assert_keeps, assert_row
 from ogcore.branching.minimum._atoms cimport *
 from ogcore.branching.minimum._cuts cimport Cut, bend, bounds_of, envelope, tangent
 from ogcore.branching.minimum._tableau cimport IMPOSSIBLE, SOLVED, Slot, Status
@@ -47,21 +48,25 @@ cdef class Program:
     cdef void start(self, const double* hint, double lean) noexcept nogil:
         cdef const Atom* atom
         cdef const ival* ranges = self.ranges.of
-        cdef int i
+        cdef int i, count
         self.tableau.start(ranges, lean)
         for i in range(self.graph.variables, self.graph.count):
             atom, self.bends[i] = &self.graph.atoms[i], 0
             if not atom.relaxed or atom.kind == SUM:
                 continue
-            self.tableau.admit(envelope(atom, i, ranges, self.tableau.cuts + self.tableau.count))
+            count = envelope(atom, i, ranges, self.tableau.cuts + self.tableau.count)
+            assert_cuts(self, "envelope of a product" if atom.kind == PRODUCT else "envelope of a function", count)
+            self.tableau.admit(count)
             self.tableau.work += 30
             if atom.kind == CURVE and not is_point(ranges[atom.x]):
                 self.bends[i] = bend(atom, ranges[atom.x])
                 self.tableau.work += 100
                 if self.bends[i] and hint != NULL and lower(ranges[atom.x]) < hint[atom.x] < upper(ranges[atom.x]):
-                    self.tableau.admit(tangent(
+                    count = tangent(
                         atom, i, ranges[atom.x], hint[atom.x], self.bends[i], self.tableau.cuts + self.tableau.count
-                    ))
+                    )
+                    assert_cuts(self, "tangent at the best point", count)
+                    self.tableau.admit(count)
 
     cdef bint solve(self, double tolerance, Context* context) noexcept nogil:
         cdef int objective = self.graph.objective, _round
@@ -76,8 +81,9 @@ cdef class Program:
                 self.tableau.refine()
                 status = self.tableau.restore_feasibility(enough)
             self.solved, now = status == SOLVED, self.tableau.values[objective]
-            if status == IMPOSSIBLE and self.is_refuted():
-                return False
+            if status == IMPOSSIBLE:
+                if not assert_keeps(self.ranges.known, "infeasible program", self.ranges.of, not self.is_refuted()):
+                    return False
             if not self.solved or out_of_time(context):
                 break
             if _round and now - before <= WORTH_A_ROUND * (cutoff - now if cutoff < INFINITY else real_abs(now)):
@@ -85,7 +91,7 @@ cdef class Program:
             if not self.add_tangents():
                 break
             before = now
-        return self.bound_by_costs(objective, 1.0)
+        return assert_keeps(self.ranges.known, "dual bound", self.ranges.of, self.bound_by_costs(objective, 1.0))
 
     cdef int add_tangents(self) noexcept nogil:
         """Cut the vertex off wherever it lies on the hollow side of a curve."""
@@ -106,6 +112,7 @@ cdef class Program:
                 at += 0.01 * (midpoint(x) - at)
                 if not tangent(atom, i, x, at, self.bends[i], cut):
                     continue
+            assert_cuts(self, "tangent at a vertex", 1)
             at = values[i] + cut.factor[1] * values[atom.x]
             excess = larger(lower(cut.allowed) - at, at - upper(cut.allowed))
             self.tableau.admit(excess > 1e-7 * smaller(width(self.ranges.of[i]), real_abs(values[i])))
@@ -225,6 +232,7 @@ cdef class Program:
     cdef void admit_cutoff(self) noexcept nogil:
         cdef ival allowed = pair(INFINITY, upper(self.ranges.of[self.graph.objective]))
         self.tableau.cuts[self.tableau.count] = bounds_of(self.graph.objective, allowed)
+        assert_cuts(self, "row of the cutoff", 1)
         self.tableau.admit(1)
 
     cdef bint bound_free_variables(self, Context* context) noexcept nogil:
@@ -260,7 +268,7 @@ cdef class Program:
         total = both(offset / sub_down(1.0, slope))
         for i in range(n):
             if not is_bounded(ranges[i]):  # if nothing is left, the box has no feasible point, and any range is right
-                self.ranges.narrow(i, total)
+                assert_keeps(self.ranges.known, "bounds of free variables", ranges, self.ranges.narrow(i, total))
         return True
 
     cdef bint bound_variables(self, const double* blame, double share, Context* context) noexcept nogil:
@@ -268,6 +276,7 @@ cdef class Program:
         share of the largest; for a share of 0, each variable of a nonlinear term."""
         cdef int i, variable
         cdef double sign, enough, most = 0.0
+        cdef bint possible
         cdef ival x
         for i in range(self.graph.variables):
             most = larger(blame[i], most)
@@ -284,10 +293,20 @@ cdef class Program:
                 continue
             x = self.ranges.of[variable] if sign > 0.0 else neg(self.ranges.of[variable])
             enough = lower(x) + WORTH_A_BOUND * width(x)
-            if self.tableau.descend(variable, sign, enough) == SOLVED and not self.bound_by_costs(variable, sign):
-                return False
+            if self.tableau.descend(variable, sign, enough) == SOLVED:
+                possible = self.bound_by_costs(variable, sign)
+                if not assert_keeps(self.ranges.known, "bound of a variable", self.ranges.of, possible):
+                    return False
             self.note_vertex()
         return True
+
+
+cdef inline void assert_cuts(Program program, const char* step, int count) noexcept nogil:
+    """Those that have been written after the last one in the tableau."""
+    cdef const Cut* cuts = program.tableau.cuts + program.tableau.count
+    cdef int i
+    for i in range(count if program.ranges.known != NULL else 0):
+        assert_row(program.ranges.known, step, 3, cuts[i].atom, cuts[i].factor, cuts[i].allowed)
 
 
 cdef ival spread_sums(Atoms graph, ival* weights, ival total) noexcept nogil:

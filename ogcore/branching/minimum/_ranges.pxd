@@ -1,5 +1,6 @@
 cimport cython
 
+from ogcore._known cimport Known
 from ogcore.branching.minimum._atoms cimport Atom, Atoms
 from ogcore.machine._lanes cimport ival
 
@@ -15,10 +16,12 @@ cdef class Ranges:
     cdef char* opaque     # scratch for a tape
     cdef bint busy        # some flag has been set
     cdef long long work
+    cdef Known* known     # the planted points of a test, or NULL
 
     cdef bint start(self, const ival* box, double cutoff) noexcept nogil
     cdef bint narrow(self, int index, ival allowed) noexcept nogil
     cdef bint propagate(self) noexcept nogil
+    cdef bint sweep(self) noexcept nogil
     cdef bint has_bounded_box(self) noexcept nogil
     cdef bint update(self, int index, ival allowed, bint from_above) noexcept nogil
     cdef ival image(self, const Atom* atom) noexcept nogil

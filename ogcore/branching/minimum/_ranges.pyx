@@ -3,6 +3,7 @@
 cimport cython
 from libc.string cimport memset
 
+from ogcore._known cimport assert_keeps
 from ogcore.branching.minimum._atoms cimport *
 from ogcore.contractors._narrowing cimport Nodes, backward, begin_narrowing, lay_out_nodes, nodes_size
 from ogcore.contractors._narrowing cimport narrow as narrow_slot
@@ -81,6 +82,9 @@ cdef class Ranges:
         return True
 
     cdef bint propagate(self) noexcept nogil:
+        return assert_keeps(self.known, "propagation on atoms", self.of, self.sweep())
+
+    cdef inline bint sweep(self) noexcept nogil:
         cdef const Atom* atoms = self.graph.atoms
         cdef ival z
         cdef int i, _sweep

@@ -10,6 +10,7 @@
 
 from libc.string cimport memset
 
+from ogcore._known cimport Points, assert_steps, begin_slice, end_slice
 from ogcore.contractors._context cimport Context, out_of_time
 from ogcore.contractors._contractor cimport Contractor
 from ogcore.contractors._jacobian cimport (
@@ -102,13 +103,15 @@ cdef bint bound_sources(Problem problem, Iteration* iteration, const ival* sides
 cdef bint iterate(Problem problem, Iteration* iteration, bint holding, ival* sides, Context* context) noexcept nogil:
     """False if the sides hold no zero."""
     cdef int _turn, n = problem.equations
+    cdef bint possible
     for _turn in range(MOST_ITERATIONS):
         copy_box(iteration.before, sides, n)
         if not bound_sources(problem, iteration, sides, context):
             break
-        if not substitute(&iteration.free, iteration.right, sides, context):
-            return False
-        if holding and not substitute(&iteration.held, iteration.right, sides, context):
+        possible = substitute(&iteration.free, iteration.right, sides, context) and (
+            not holding or substitute(&iteration.held, iteration.right, sides, context)
+        )
+        if not assert_steps(context.known, "monotone iteration", n, problem.unknown, NULL, sides, possible):
             return False
         if largest_gain(iteration.before, sides, n) < WORTH_ITERATING:
             break
@@ -119,6 +122,7 @@ cdef void shave_end(Problem problem, Iteration* iteration, int column, bint top,
     """Cut slices off one end while they are refuted, and halve one that is not."""
     cdef ival* side = &iteration.sides[column]
     cdef double cut, share = 0.5
+    cdef Points held
     cdef int _probe
     for _probe in range(MOST_PROBES):
         if share < THINNEST_SLICE or context.expired:
@@ -126,10 +130,13 @@ cdef void shave_end(Problem problem, Iteration* iteration, int column, bint top,
         cut = point_within(side[0], 1.0 - share if top else share)
         copy_box(iteration.trial, iteration.sides, problem.equations)
         iteration.trial[column] = bounds(cut, upper(side[0])) if top else bounds(lower(side[0]), cut)
+        held = begin_slice(context.known, problem.unknown[column], iteration.trial[column])
         if iterate(problem, iteration, True, iteration.trial, context):
             share *= 0.5
         else:
             side[0] = bounds(lower(side[0]), cut) if top else bounds(cut, upper(side[0]))
+        end_slice(context.known, held)
+        assert_steps(context.known, "monotone shaving", 1, problem.unknown + column, NULL, side, True)
 
 
 cdef int widest_left(Problem problem, const Iteration* iteration) noexcept nogil:

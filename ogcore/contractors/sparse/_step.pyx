@@ -10,6 +10,7 @@
 
 from libc.string cimport memset
 
+from ogcore._known cimport Known, assert_steps
 from ogcore.contractors._jacobian cimport (
     Matrix, differentiate, evaluate_centre, lay_out_linearisation, linearisation_size,
 )
@@ -131,6 +132,13 @@ cdef void look_nearby(
         copy_box(linear.steps, near.steps, problem.equations)
 
 
+cdef inline void assert_step(
+    Known* known, const char* name, Problem problem, const Linearisation* linear, Step step
+) noexcept nogil:
+    if step != NO_STEP:
+        assert_steps(known, name, problem.equations, problem.unknown, linear.centre, linear.steps, step != NO_ZERO)
+
+
 cdef Step sparse_step(
     Problem problem, const ival* box, bint within_box, Linearisation* linear, Context* context
 ) noexcept nogil:
@@ -139,7 +147,14 @@ cdef Step sparse_step(
     """
     cdef Solver solver
     cdef Step step = take_step(problem, box, within_box, linear, &solver, context)
+    if solver.dominant:
+        assert_step(context.known, "sparse step by dominance", problem, linear, step)
+    elif solver.has_gap:
+        assert_step(context.known, "sparse step by a singular value", problem, linear, step)
+    else:
+        assert_step(context.known, "sparse step by elimination", problem, linear, step)
     if step == SETTLED and is_loose(problem, linear, &solver, NEARBY):
         look_nearby(problem, box, linear, &solver, context)
+        assert_step(context.known, "sparse step nearby", problem, linear, step)
     drain(&solver.pool)
     return step

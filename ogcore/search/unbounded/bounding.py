@@ -9,6 +9,7 @@ from time import perf_counter
 
 import numpy as np
 
+from ogcore._known import assert_covers, assert_within
 from ogcore.branching._polynomials import Expansion, Polynomial, TooLong, accumulate, signed_numerator
 from ogcore.contractors._hc4 import HC4
 from ogcore.expression._expr import Constraint
@@ -105,6 +106,9 @@ class Bounder:
     @cached_property
     def _constraints(self) -> list[Constraint]:
         derived = [Constraint(self._expansion.expression(row), relation) for row, relation in self._rows]
+        for row in derived:
+            least = 0.0 if row.relation == "==" else -math.inf
+            assert_within("consequence by elimination", self._system.variables, row.expr, least, 0.0)
         return [*self._system.constraints, *derived]
 
     @cached_property
@@ -113,7 +117,7 @@ class Bounder:
 
     def _by_growth(self, box: Bounds, end: float) -> Bounds | None:
         """Cut off each tail on which a constraint with no other unbounded variable has the wrong sign."""
-        box, places = box.copy(), {name: place for place, name in enumerate(self._system.variables)}
+        given, box, places = box, box.copy(), {name: place for place, name in enumerate(self._system.variables)}
         tasks = []
         for constraint in self._constraints:
             nodes = postorder(constraint.expr)
@@ -128,8 +132,10 @@ class Bounder:
                     self._growth_steps -= len(nodes)
                     if not allowed & signs_on_tail(nodes, name, sign * size, sides):
                         if sign * side[1 - which] >= size:
+                            assert_covers("growth on a tail", self._system.variables, given)
                             return None
                         side[which] = sign * size
+        assert_covers("growth on a tail", self._system.variables, given, box)
         return box
 
     def _by_charts(self, box: Bounds, end: float) -> Bounds | None:
@@ -137,5 +143,6 @@ class Bounder:
         atoms = [atom.enclose(box, "natural") for atom in functions_of(self._expansion.atoms, self._system.variables)]
         found = radii(rows, atoms, box, end)
         if found is not None:
+            assert_covers("charts at infinity", self._system.variables, box, np.stack([-found, found], axis=1))
             box = np.stack([np.maximum(box[:, 0], -found), np.minimum(box[:, 1], found)], axis=1)
         return box if (box[:, 0] <= box[:, 1]).all() else None

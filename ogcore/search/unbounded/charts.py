@@ -35,7 +35,7 @@ def radii(rows: list[Row], atoms: list[Interval], box: Bounds, end: float) -> Bo
     if len(far) > MOST_UNBOUNDED or not rows:
         return None
     scales = _scales([polynomial for polynomial, _ in rows], far)
-    names = [f"u{place}" for place in range(n + 1)]
+    names = [f"chart {place}" for place in range(n + 1)]  # no planted point of a test has these
     factors = [*map(variable, names[:n]), *map(as_expr, atoms)]
     constraints = [Constraint(_in_chart(row, factors, variable(names[n]), scales), relation) for row, relation in rows]
     domain = np.concatenate([box, [[0.0, 1.0]]])
