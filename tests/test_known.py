@@ -17,6 +17,7 @@ from ogcore.branching._search import Searcher
 from ogcore.branching._strategies import make_plan
 from ogcore.contractors._relaxation import Relaxation
 from ogcore.contractors.sparse._monotone import MonotoneIteration
+from ogcore.model._system import assemble
 from ogcore.search.minimum import parts
 from support import planting
 from support.planting import MINIMA, SYSTEMS, boxes_near, case_of
@@ -63,10 +64,16 @@ def first_node(kind, seed):
 
 
 def minimising(kind, seed):
-    case = case_of(kind, seed)
+    """Every third problem is turned upside down."""
+    case, search = case_of(kind, seed), og.minimize
+    system, timeout = case.system, 0.05 if kind is planting.any_formula else 0.2
+    if seed % 3 == 2:
+        system, search = (
+            assemble(system.variables, system._domain, system.constraints, -system.objective.expr),
+            og.maximize,
+        )
     with planted(case, patience=10) as mode:
-        timeout = 0.05 if kind is planting.any_formula else 0.5
-        og.minimize(case.system, rtol=1e-4, atol=1e-4, timeout=timeout, workers=1 + seed % 2)
+        search(system, rtol=1e-4, atol=1e-4, timeout=timeout, workers=1 + seed % 2)
     return mode.steps
 
 
@@ -209,6 +216,13 @@ def test_a_wrong_cover_of_a_block_is_named(monkeypatch):
     monkeypatch.setattr("ogcore.search.by_blocks.TRIAL", 1)
     monkeypatch.setattr("ogcore.search.blocks.Cover.merged", lambda cover: cover._replace(leaves=cover.leaves[:1]))
     assert blamed(planted(case), lambda: og.solve(case.system)) == "cover of a block"
+
+
+def test_wrong_bookkeeping_is_named(monkeypatch):
+    system, disc = og.System("x^2 = 4", {"x": (-3, 3)}), og.System("x^2 <= 4", {"x": (-3, 3)})
+    assert blamed(Planted(["x"], outsiders=[[1]]), lambda: og.solve(disc)) == "inner box"
+    monkeypatch.setattr("ogcore.search.account.distinct", lambda boxes, _: (boxes[:1], boxes[:0]))
+    assert blamed(Planted(["x"], [[-2], [2]]), lambda: og.solve(system)) == "roots found twice"
 
 
 def test_wrong_steps_of_minimize_are_named(monkeypatch):

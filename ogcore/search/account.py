@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from ogcore._known import assert_covers, assert_inner
 from ogcore.branching._outcome import ASIDE, Outcome
 from ogcore.search._components import components, hulls
 from ogcore.search.arguments import Limits
@@ -119,7 +120,9 @@ class Account:
 
     def begin_round(self) -> None:
         """Take up some of the boxes that were set aside. No others may be waiting or out."""
-        undecided, chosen, kept, self.grain = self._refinement.plan(_joined(self._aside))
+        aside = _joined(self._aside)
+        undecided, chosen, kept, self.grain = self._refinement.plan(aside)
+        assert_covers("round of refinement", self._problem.variables, aside, undecided, chosen, kept)
         self._undecided.append(undecided)
         self._others_count += len(undecided)
         self._waiting = chosen, np.zeros(len(chosen), np.int32)
@@ -158,7 +161,10 @@ class Account:
         """Replace a unit's boxes by its outcome. A unit that returns twice counts once."""
         if unit not in self.out:
             return
+        variables = self._problem.variables
+        assert_covers("unit of work", variables, unit.boxes, *outcome[:4])
         solutions, doubtful = self._borders.sift(outcome.solutions)
+        assert_covers("roots on a border", variables, outcome.solutions, solutions, doubtful)
         for shelf, boxes in (
             (self._reported, solutions),
             (self._inner, outcome.inner),
@@ -193,6 +199,8 @@ class Account:
             inner, undecided = _sorted(_joined_on_a_line(inner, problem.box)), _sorted(undecided)
         effort = self.nodes, self.og_calls, self._start.seconds + self.elapsed
         record = Record(problem, solutions, inner, undecided, pending, depths, reason, *effort)
+        assert_inner("inner box", problem.variables, inner)
+        assert_covers("result of solve", problem.variables, problem.box, solutions, inner, undecided, pending)
         record = record.stopped(reason, max_solutions)
         return record._replace(solutions=in_order(record.solutions))
 
@@ -225,7 +233,9 @@ class Account:
 
     def _settle(self) -> None:
         if self._reported:
-            solutions, doubtful = distinct(np.concatenate([self._solutions, *self._reported]), self._same_solution)
+            certified = np.concatenate([self._solutions, *self._reported])
+            solutions, doubtful = distinct(certified, self._same_solution)
+            assert_covers("roots found twice", self._problem.variables, certified, solutions, doubtful)
             if len(doubtful):
                 self._undecided.append(doubtful)
                 self._others_count += len(doubtful)

@@ -9,6 +9,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from ogcore._errors import Interrupted
+from ogcore._known import assert_within
 from ogcore.machine._deadline import Deadline, OutOfTime
 from ogcore.machine._rounding import default_mode
 from ogcore.machine._threads import worker_count
@@ -29,7 +30,7 @@ from ogcore.search.minimum.coordinator import coordinate
 from ogcore.search.minimum.optimum import Optimum
 from ogcore.search.minimum.parts import Partwise
 from ogcore.search.minimum.statement import Untraced, stated
-from ogcore.search.minimum.task import Settings, Task
+from ogcore.search.minimum.task import Settings, Task, minimized
 from ogcore.search.modes import CallersMode
 from ogcore.search.problem import UNTRACED, Problem
 from ogcore.search.signals import SignalGuard
@@ -159,6 +160,8 @@ def _optimize(
         guard = SignalGuard(work_to_save=checkpoint is not None)
         with guard:
             optimum, failure = _search(account, crew, left, guard, keeper, progress, maximizing)
+        objective = minimized(system, settings)
+        assert_within("result of minimize", system.variables, objective, optimum._record.lower, math.inf)
         failure = guard.caught or failure
         if isinstance(failure, KeyboardInterrupt):
             raise Interrupted(optimum) from None
