@@ -32,7 +32,7 @@ class End(NamedTuple):
 
     @property
     def enclosure(self) -> Interval:
-        return self.value.value if self.value.op == "constant" else constant_value(self.value)[0]  # type: ignore[no-any-return]
+        return self.value.value if self.value.op == "constant" else constant_value(self.value)[0]
 
 
 class Domain:
@@ -115,14 +115,14 @@ class Side(tuple[float, float]):
 def as_domain(box: Any, variables: Sequence[str]) -> Domain:
     """From a box in any form that `as_box` takes, whose errors it raises."""
     outer = as_box(box, variables)
-    if isinstance(box, np.ndarray) and box.dtype.kind == "f" and box.itemsize <= 8:
+    if _has_only_doubles(box):
         return Domain(outer)
     ends: dict[int, End] = {}
     read: dict[int, tuple[End | None, End | None]] = {}  # by id, since one side may serve a whole array
     sides = given_sides(box, variables)
     with default_mode():
         for i, side in enumerate(sides):
-            if type(side) is tuple and len(side) == 2 and _is_double(side[0]) and _is_double(side[1]):
+            if _is_pair_of_doubles(side):
                 continue
             if id(side) not in read:
                 read[id(side)] = _ends_of(side)
@@ -163,6 +163,19 @@ def guessed(outer: Bounds) -> Domain:
 def _frozen(bounds: Bounds) -> Bounds:
     """An array over bytes cannot be made writeable again."""
     return np.frombuffer(bounds.tobytes(), np.float64).reshape(-1, 2)
+
+
+def _has_only_doubles(box: Any) -> bool:
+    """The common forms, told quickly."""
+    if isinstance(box, np.ndarray):
+        return box.dtype.kind == "f" and box.itemsize <= 8
+    return type(box) in (dict, list, tuple) and all(
+        map(_is_pair_of_doubles, box.values() if type(box) is dict else box)
+    )
+
+
+def _is_pair_of_doubles(side: Any) -> bool:
+    return type(side) in (tuple, list) and len(side) == 2 and _is_double(side[0]) and _is_double(side[1])
 
 
 def _is_double(value: Any) -> bool:

@@ -1,12 +1,14 @@
 """What a search has proved in the outer box, reduced to what holds within the bounds as they were meant."""
 
 import math
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ogcore.expression._expr import as_expr, substituted
+from ogcore.expression._closed_forms import is_surely_zero
+from ogcore.expression._expr import PI_CONSTANT, as_expr, substituted
 from ogcore.expression._walk import variable_names
 from ogcore.formats.domain import Domain, End
 from ogcore.formats.terms import enclosure
@@ -26,11 +28,11 @@ class Borders:
 
     def sift(self, solutions: Bounds) -> tuple[Bounds, Bounds]:
         """Of certified boxes, those whose solution is within the bounds, and those whose solution may be."""
-        if not self._domain.ends or not len(solutions):
+        if not self._domain.ends or not self._beyond(solutions).any():
             return solutions, solutions[:0]
         solutions = self._without_excluded(solutions)
         beyond = self._beyond(solutions)
-        inside, doubtful = ~beyond.any(axis=(1, 2)), np.zeros(len(solutions), bool)
+        inside, doubtful = np.asarray(~beyond.any(axis=(1, 2))), np.zeros(len(solutions), bool)
         for i in np.flatnonzero(~inside).tolist():
             places = [place for place in np.flatnonzero(beyond[i]).tolist() if place in self._domain.ends]
             verdicts = {self._keeps_to(solutions[i], place) for place in places}
@@ -42,7 +44,7 @@ class Borders:
 
         A side of the domain that holds no double cannot be cut back. A box that has all of it stays as it is there.
         """
-        if not self._domain.ends:
+        if not self._domain.ends or not len(inner) + len(undecided):
             return inner, undecided
         inner, undecided, outer = self._without_excluded(inner), self._without_excluded(undecided), self._domain.outer
         has_no_double = self._domain.inner[:, :1] == math.inf
@@ -63,7 +65,7 @@ class Borders:
     def _without_excluded(self, boxes: Bounds) -> Bounds:
         """All but those with a side that is just the double beyond a bound."""
         at_end = (boxes[..., ::-1] == self._domain.outer) & self._excluded
-        return boxes[~at_end.any(axis=(1, 2))]
+        return boxes.compress(~at_end.any(axis=(1, 2)), axis=0)
 
     @cached_property
     def _excluded(self) -> NDArray[np.bool_]:
@@ -78,9 +80,12 @@ class Borders:
     def _keeps_to(self, box: Bounds, place: int) -> bool | None:
         """Whether the solution in the box is on the inner side of one bound. None if that cannot be told."""
         end, (variable, is_upper) = self._domain.ends[place], divmod(place, 2)
+        multiple = _multiple_of_pi(end)
         for equation in self._equations.get(self._system.variables[variable], ()):
             if (side := self._side_of_zero(equation, box, variable, end)) is not None:
                 return not end.is_open if side == 0 else (side < 0) == is_upper
+            if multiple is not None and self._side_of_zero(equation, box, variable, multiple) == 0:
+                return True
         return None
 
     def _side_of_zero(self, equation: int, box: Bounds, variable: int, end: End) -> int | None:
@@ -88,7 +93,7 @@ class Borders:
 
         Let the equation's other variables be points of the box, which makes it g(x) = 0. If g is continuous from z to
         b with all its slopes in S, then -g(b) = g(z) - g(b) = s (z - b) for some s in S. So the signs of S and of g(b)
-        decide, and g(b) is exact if it is rational.
+        decide. An enclosure of g(b) seldom has a sign, but g(b) is exact if it is rational or has a closed form.
         """
         expr, own = self._system.constraints[equation].expr, self._system.variables[variable]
         sides = {name: Interval(*box[self._places[name]]) for name in variable_names([expr])}
@@ -99,10 +104,11 @@ class Borders:
             return None
         function, reach = Function(g, [own]), [sides[own] | end.enclosure]
         slopes = function.gradient(reach)[0]
-        value = enclosure(substituted([g], {own: end.value})[0])
+        at_end = substituted([g], {own: end.value})[0]
+        value = enclosure(at_end)
         if value is None or not function.is_continuous(reach) or not slopes.mig > 0:
             return None
-        if value == 0:
+        if is_surely_zero(at_end):
             return 0
         return None if 0 in value else -1 if (value.lo > 0) == (slopes.lo > 0) else 1
 
@@ -118,6 +124,18 @@ class Borders:
             for name in variable_names([constraint.expr]) if constraint.relation == "==" else ():
                 found.setdefault(name, []).append(index)
         return found
+
+
+def _multiple_of_pi(end: End) -> End | None:
+    """The simple multiple that an Interval such as 2*og.pi would stand for.
+
+    A pair of Intervals is their hull, and a certified box lies in that. So a solution at such an end may be certified
+    in any case. But since the end may stand for a number, it is only if it is that multiple.
+    """
+    if end.value.known is not None or not end.enclosure.mag < 1e9:
+        return None
+    multiple = PI_CONSTANT * Fraction(end.enclosure.mid / math.pi).limit_denominator(12)
+    return None if (End(multiple).enclosure & end.enclosure).is_empty else End(multiple)
 
 
 def _hull(boxes: Bounds) -> Bounds:

@@ -38,6 +38,12 @@ def holds(boxes, point):
         ("1 = 10*x", {"x": (Fraction(1, 10) - TINY, 1)}, 1),
         (["x = 0.1", "y^2 = x"], {"x": "0.1", "y": (-1, 1)}, 2),
         (["x = 0.1", "y^2 = x"], {"x": Fraction(1, 10) + TINY, "y": (-1, 1)}, 0),
+        ("sin(x) = 0", {"x": (-og.pi, og.pi)}, 3),
+        ("exp(x)*sin(x) = 0", {"x": (1, og.pi)}, 1),
+        ("sin(x) = 0", {"x": (0, 2 * og.pi)}, 3),
+        ("cos(x) = 0", {"x": (0, og.pi / 2)}, 1),
+        ("x = pi", {"x": (0, og.pi)}, 1),
+        ("x^2 = 2", {"x": (0, og.Function("sqrt(2)").expr)}, 1),
         (["integer(x)", "x >= 1"], {"x": (0, 3 - TINY)}, 2),
     ],
 )
@@ -47,11 +53,26 @@ def test_a_root_at_a_bound(equations, box, count):
         assert result.complete and len(result.solutions) == count and not len(result.undecided)
 
 
+@pytest.mark.parametrize(
+    ("equation", "side"),
+    [
+        ("x = 6.283185307179586232", (2 * og.pi, 7)),
+        ("x = 2*pi - 1e-20", (2 * og.pi, 7)),
+        ("x = pi + 1e-20", (3, og.pi)),
+        ("x = pi", (3, og.Function("pi - 1e-20").expr)),
+        ("x^2 = 2 + 1e-20", (0, og.Function("sqrt(2)").expr)),
+    ],
+)
+def test_a_root_just_beyond_an_irrational_bound(equation, side):
+    assert not len(og.roots(equation, [side]).solutions)
+
+
 def test_open_ends():
     sympy = pytest.importorskip("sympy")
     side = sympy.Interval.Lopen(0, 1)
     assert og.roots("x*(x - 1)", [side]).solutions.tolist() == [[[1, 1]]]
     assert og.roots("10*x - 1", [sympy.Interval.open(sympy.Rational(1, 10), 1)]).hull is None
+    assert og.roots("sin(x)", [sympy.Interval.open(0, sympy.pi)]).hull is None
     assert og.solve(og.System("x <= 0", {"x": side})).hull is None
     result = og.solve(og.System("x >= -1", {"x": side}))
     assert result.inner.tolist() == [[[5e-324, 1]]] and result.undecided.tolist() == [[[0, 5e-324]]]
