@@ -7,6 +7,7 @@ from ogcore.contractors._contractor cimport ANY_VARIABLE, Contractor, ready
 from ogcore.contractors._sides cimport *
 from ogcore.machine._memory cimport allocate
 
+from os import getpid
 from threading import Lock
 
 from ogcore.machine._rounding import default_mode
@@ -99,13 +100,14 @@ cdef class Deferred(Contractor):
     `make` builds it. It gets a function that it must call now and then, and not keep.
     """
 
-    cdef object make, lock
+    cdef object make
+    cdef dict locks  # by process: a fork may copy one that is held
     cdef Contractor made
     cdef list keep
 
     def __init__(self, system, make):
         self.prepare(system, {"make": make})
-        self.make, self.lock, self.keep = make, Lock(), []
+        self.make, self.locks, self.keep = make, {}, []
         self.reserve(1, sizeof(char*))
 
     cdef char* scratch_for(self, Context* context) noexcept with gil:
@@ -113,7 +115,7 @@ cdef class Deferred(Contractor):
         cdef Tick tick = Tick()
         tick.context = context
         try:
-            with self.lock, default_mode():
+            with self.locks.setdefault(getpid(), Lock()), default_mode():
                 if self.made is None:
                     tick()
                     self.made = ready(self.make(tick))

@@ -1,6 +1,5 @@
 """enclose_many: cuts the boxes into chunks, and feeds them to the widest kernel on one thread or several."""
 
-import importlib
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +10,7 @@ import numpy as np
 
 from ogcore.enclosure._method_codes import METHOD_CODES
 from ogcore.enclosure._plan import Plan
+from ogcore.machine._forks import imported
 from ogcore.machine._instruction_sets import BATCH_KERNELS, usable_lanes
 from ogcore.machine._threads import worker_count
 from ogcore.values._boxes import Bounds, as_boxes
@@ -24,7 +24,7 @@ MOST_THREADS = 256
 
 @cache
 def kernel(lanes: int) -> Callable[[Plan, Bounds, Bounds], int]:
-    module = importlib.import_module(BATCH_KERNELS[lanes])
+    module = imported(BATCH_KERNELS[lanes])
     function: Callable[[Plan, Bounds, Bounds], int] = module.enclose_rows
     return function
 

@@ -1,6 +1,5 @@
 """Operations on bare arrays of intervals: shapes are brought into line here, and the widest kernel does the rest."""
 
-import importlib
 import math
 from collections.abc import Callable
 from functools import cache
@@ -8,6 +7,7 @@ from types import ModuleType
 
 import numpy as np
 
+from ogcore.machine._forks import imported
 from ogcore.machine._instruction_sets import usable_lanes
 from ogcore.operations._operations import OPCODES
 from ogcore.values._elementwise import OPCODES_OF_ARRAYS
@@ -19,7 +19,7 @@ CODES = OPCODES | OPCODES_OF_ARRAYS
 
 @cache
 def _module(lanes: int) -> ModuleType:
-    return importlib.import_module(f"{__package__}.{KERNELS[lanes]}")
+    return imported(f"{__package__}.{KERNELS[lanes]}")
 
 
 def _kernels(count: int) -> ModuleType:

@@ -1,6 +1,5 @@
 """What `compile` does: record a Plan, have LLVM compile it for one box and for a block, and check the result."""
 
-import importlib
 import random
 from collections.abc import Iterable
 from functools import cache
@@ -14,6 +13,7 @@ from ogcore.enclosure._plan import Plan
 from ogcore.enclosure.native._emitter import Writer, declarations
 from ogcore.enclosure.native._library import Library, llvm
 from ogcore.enclosure.native._program import Kind
+from ogcore.machine._forks import imported
 from ogcore.machine._instruction_sets import BATCH_KERNELS, usable_lanes
 from ogcore.machine._rounding import default_mode
 from ogcore.values._boxes import Bounds
@@ -77,14 +77,14 @@ def _placer(count: int, fractional: bool, lanes: int, callees: tuple[int, int]) 
 @cache
 def _recorder() -> Any:
     try:
-        return importlib.import_module("ogcore.enclosure.native._recorder")
+        return imported("ogcore.enclosure.native._recorder")
     except ModuleNotFoundError as error:
         raise ImportError("compile() needs a part of ogcore that is built with a C++ compiler: reinstall it") from error
 
 
 def _callees(lanes: int, widest: int) -> tuple[int, int]:
     name = "ogcore.enclosure._single_avx2" if lanes == 1 < widest else BATCH_KERNELS[lanes]
-    callees: tuple[int, int] = importlib.import_module(name).CALLEES
+    callees: tuple[int, int] = imported(name).CALLEES
     return callees
 
 

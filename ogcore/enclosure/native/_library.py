@@ -3,13 +3,16 @@
 from functools import cache
 from typing import Any
 
+from ogcore.machine._forks import await_at_forks, imported
+
 
 @cache
 def llvm() -> Any:
     try:
-        from llvmlite import binding
+        binding = imported("llvmlite.binding")
     except ImportError as error:
         raise ImportError("compile() needs llvmlite: pip install 'ogcore-interval[native]'") from error
+    await_at_forks(binding.ffi.lib._lock)  # llvmlite makes every call into LLVM under it
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
     return binding

@@ -1,0 +1,50 @@
+"""Locks across a fork. The child has only the forking thread, so nothing would release a lock that another one held."""
+
+import importlib
+import os
+import sys
+from functools import cached_property
+from threading import RLock
+from types import ModuleType
+from typing import Any
+
+_importing = RLock()
+# A fork waits for each of these. The list grows only under the first, so it stands still during a fork.
+_awaited: list[Any] = [_importing]
+
+
+def imported(name: str) -> ModuleType:
+    """A module that is loaded at its first use. A child never finds it half imported, with its lock taken."""
+    with _importing:
+        return importlib.import_module(name)
+
+
+def await_at_forks(lock: Any) -> None:
+    """From now on, forks happen only while no other thread holds this reentrant lock, which is a context manager."""
+    with _importing:
+        _awaited.append(lock)
+
+
+def _take() -> None:
+    for lock in _awaited:
+        lock.__enter__()
+
+
+def _release() -> None:
+    for lock in reversed(_awaited):
+        lock.__exit__(None, None, None)
+
+
+def _renew_property_locks() -> None:
+    """Before Python 3.12, a cached property is computed under one lock for all the instances of its class."""
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith("ogcore.") and module]
+    for kind in {item for module in modules for item in vars(module).values() if isinstance(item, type)}:
+        for member in vars(kind).values():
+            if type(member) is cached_property:
+                vars(member)["lock"] = RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_take, after_in_parent=_release, after_in_child=_release)
+    if sys.version_info < (3, 12):
+        os.register_at_fork(after_in_child=_renew_property_locks)
