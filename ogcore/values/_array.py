@@ -201,7 +201,8 @@ class IntervalArray:
             raise TypeError(f"an IntervalArray is no array of {np.dtype(dtype)}: use .lo, .hi or .mid")
         if copy is False:
             raise ValueError("an IntervalArray becomes an array of Interval objects only by copying")
-        intervals = map(from_ends, *(end.ravel().tolist() for end in self._ends))
+        # A generator hears Ctrl-C, which map does not.
+        intervals = (from_ends(lo, hi) for lo, hi in zip(*(end.ravel().data for end in self._ends), strict=True))
         return np.fromiter(intervals, object, self.size).reshape(self.shape)
 
     @property

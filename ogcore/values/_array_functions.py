@@ -1,6 +1,7 @@
 """NumPy's ufuncs and functions on arrays of intervals. What is not here raises TypeError."""
 
 import math
+import operator
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -36,6 +37,11 @@ def elementwise(name: str, *operands: Any) -> Any:
     return _result(kernels.each(name, *map(ends_of, operands)))
 
 
+def _on_objects(function: Callable[[Any, Any], Any], first: Any, second: Any) -> Any:
+    """NumPy's own loops over objects are deaf to Ctrl-C, unless they call Python code."""
+    return np.frompyfunc(lambda a, b: function(a, b), 2, 1)(first, second)
+
+
 def _power(base: Any, exponent: Any) -> Any:
     """A number with an integer value allows any base. The kernels take one such exponent at a time."""
     if is_number(exponent):
@@ -48,7 +54,7 @@ def _power(base: Any, exponent: Any) -> Any:
         return result
     bases, exponents = _broadcast_to(base, np.shape(result)), np.broadcast_to(plain_array(exponent), np.shape(result))
     if exponents.dtype.kind in "OU":
-        return _result(ends_of(np.frompyfunc(pow, 2, 1)(np.asarray(bases), exponents)))
+        return _result(ends_of(_on_objects(pow, np.asarray(bases), exponents)))
     with default_mode():
         whole = np.unique(exponents[exponents % 1 == 0])
         places = [exponents == n for n in whole]
@@ -61,7 +67,7 @@ def _equal(first: Any, second: Any) -> Any:
     """Equality of sets. A number equals only the interval that holds it and nothing else."""
     if all(isinstance(operand, Interval | IntervalArray) for operand in (first, second)):
         return same_bits(ends_of(first), ends_of(second))[()]
-    return np.equal(plain_array(first).astype(object), plain_array(second).astype(object))
+    return np.asarray(_on_objects(operator.eq, plain_array(first), plain_array(second)), bool)[()]
 
 
 def _reduce(name: str, neutral: int | None, x: Any, axis: Any = None, *, keepdims: bool = False) -> Any:

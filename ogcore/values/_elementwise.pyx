@@ -4,14 +4,17 @@
 # last in every lane, so each result has the bits that the same steps give on Interval objects.
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.exc cimport PyErr_CheckSignals
 from libc.string cimport memcpy
 
+from ogcore.machine._clock cimport seconds
 from ogcore.machine._rounding cimport Mode, enter_upward, leave
 
 cdef enum:
     INTERSECTION = -1
     HULL = -2
     WIDTH = -3
+    STEPS_PER_LOOK = 16384  # between two looks at the clock
 
 # Beside those of a tape.
 OPCODES_OF_ARRAYS = {
@@ -23,6 +26,37 @@ cdef struct Strip:
     double* lo
     double* hi
     size_t size
+
+
+cdef struct Watch:
+    Mode saved
+    size_t steps
+    double due  # when Python next gets to handle signals, or 0 before the first look
+
+
+cdef inline void begin(Watch* watch) noexcept nogil:
+    watch.steps, watch.due = 0, 0.0
+    enter_upward(&watch.saved)
+
+
+cdef int look(Watch* watch) except -1 nogil:
+    """Handlers run in the caller's mode, which stays if one raises. The GIL may be long in coming, so this is rare."""
+    watch.steps = 0
+    if seconds() < watch.due:
+        return 0
+    if watch.due:
+        leave(&watch.saved)
+        with gil:
+            PyErr_CheckSignals()
+        enter_upward(&watch.saved)
+    watch.due = seconds() + 0.05
+    return 0
+
+
+cdef inline int count_steps(Watch* watch, size_t steps) except -1 nogil:
+    """A result that is held across this call must be pinned on both sides of it."""
+    watch.steps += steps
+    return look(watch) if rarely(watch.steps >= STEPS_PER_LOOK) else 0
 
 
 cdef double* doubles_of(array, size_t size, int flags) except NULL:
@@ -96,56 +130,69 @@ def each(int op, tuple first, tuple second, tuple out):
     cdef Strip x = strip_of(first, 1 if first[0].size == 1 else count)
     cdef Strip y = strip_of(second, 1 if second[0].size == 1 else count)
     cdef Strip z = strip_of(out, count, PyBUF_WRITABLE)
-    cdef Mode saved
+    cdef Watch watch
     with nogil:
-        enter_upward(&saved)
+        begin(&watch)
         while start < count:
             start = block(start, count)
             put(&z, start, combine(
                 op, spread(&x, 0) if x.size == 1 else fetch(&x, start),
                 spread(&y, 0) if y.size == 1 else fetch(&y, start),
             ))
+            count_steps(&watch, 1)
             start += <size_t>LANES
-        leave(&saved)
+        leave(&watch.saved)
 
 
 def fold(int op, tuple terms, tuple out, bint running):
     """Combine the rows of a (k, n) array, for k >= 1. `out` takes the last result, or all k if `running`."""
-    cdef size_t rows = terms[0].shape[0], count = terms[0].shape[1], start = 0, row
+    cdef size_t rows = terms[0].shape[0], count = terms[0].shape[1], start = 0, row, first, last
     check_width(count if rows else 0)
     cdef Strip x = strip_of(terms, rows * count), z = strip_of(out, rows * count if running else count, PyBUF_WRITABLE)
     cdef ival total
-    cdef Mode saved
+    cdef Watch watch
     with nogil:
-        enter_upward(&saved)
+        begin(&watch)
         while start < count:
             start = block(start, count)
             total = fetch(&x, start)
-            for row in range(1, rows):
-                if running:
-                    put(&z, (row - 1) * count + start, total)
-                total = combine(op, total, fetch(&x, row * count + start))
+            last = 1
+            while last < rows:
+                first, last = last, min(last + STEPS_PER_LOOK, rows)
+                for row in range(first, last):
+                    if running:
+                        put(&z, (row - 1) * count + start, total)
+                    total = combine(op, total, fetch(&x, row * count + start))
+                total = pin(total)
+                count_steps(&watch, last - first)
+                total = pin(total)
             put(&z, z.size - count + start, total)
             start += <size_t>LANES
-        leave(&saved)
+        leave(&watch.saved)
 
 
 def multiply(tuple left, tuple right, tuple out):
     """The product of an (m, k) and a (k, n) matrix."""
-    cdef size_t rows = left[0].shape[0], inner = left[0].shape[1], count = right[0].shape[1], start = 0, i, k
+    cdef size_t rows = left[0].shape[0], inner = left[0].shape[1], count = right[0].shape[1], start = 0
+    cdef size_t i, k, first, last
     check_width(count)
     cdef Strip x = strip_of(left, rows * inner), y = strip_of(right, inner * count)
     cdef Strip z = strip_of(out, rows * count, PyBUF_WRITABLE)
     cdef ival total
-    cdef Mode saved
+    cdef Watch watch
     with nogil:
-        enter_upward(&saved)
+        begin(&watch)
         while start < count:
             start = block(start, count)
             for i in range(rows):
-                total = zero()
-                for k in range(inner):
-                    total = add(total, mul(spread(&x, i * inner + k), fetch(&y, k * count + start)))
+                total, last = zero(), 0
+                while last < inner:
+                    first, last = last, min(last + STEPS_PER_LOOK, inner)
+                    for k in range(first, last):
+                        total = add(total, mul(spread(&x, i * inner + k), fetch(&y, k * count + start)))
+                    total = pin(total)
+                    count_steps(&watch, last - first)
+                    total = pin(total)
                 put(&z, i * count + start, total)
             start += <size_t>LANES
-        leave(&saved)
+        leave(&watch.saved)
