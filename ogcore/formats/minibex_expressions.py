@@ -7,8 +7,8 @@ from itertools import chain
 from typing import Any
 
 from ogcore._errors import ParseError
-from ogcore.expression._derivative import NODES_PER_RULE, derivatives
 from ogcore.expression._expr import PI_CONSTANT, Expr, as_expr, build, postorder, rational, rebuild
+from ogcore.expression.derivatives.rules import NODES_PER_RULE, by_usual_rules
 from ogcore.formats import limits
 from ogcore.formats.arrays import OPERATION, ArrayParser
 from ogcore.formats.hints import function_hint
@@ -249,7 +249,7 @@ class ExpressionParser(ArrayParser):
             raise self.error("the arguments of 'diff' after the first must be variables", start)
         nodes = postorder(*roots)
         self.spend((NODES_PER_RULE * len(nodes) + len(roots)) * len(unknowns), start)
-        columns = [derivatives(roots, nodes, item.value) for item in unknowns]
+        columns = [by_usual_rules(roots, nodes, item.value) for item in unknowns]
         return shaped((len(roots), len(columns)), [item for row in zip(*columns, strict=True) for item in row])
 
     # Counters.

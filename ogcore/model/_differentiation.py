@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 
 from ogcore.expression._arrays import adopted
-from ogcore.expression._derivative import derivatives
-from ogcore.expression._expr import postorder
-from ogcore.expression._operands import filled, objects
+from ogcore.expression._operands import ZERO, objects
+from ogcore.expression.derivatives.reverse import jacobian
 from ogcore.model._sources import Symbols, name_of, resolve_many
 
 
 def diff(expr: Any, variable: Any) -> Any:
-    """The derivative of an expression by a variable, as an Expr. It means something where `expr` is differentiable.
+    """The derivative of an expression by a variable, as an Expr.
+
+    Wherever `expr` is differentiable it holds the true derivative, also where a branch changes. Where the formula does
+    not show that value, it is an interval around it, at worst the whole line. Elsewhere it means nothing.
 
     Either may be an array or a list. The axes of the expressions then come first, as in a Jacobian.
 
@@ -27,6 +29,13 @@ def diff(expr: Any, variable: Any) -> Any:
     shape = objects(expr).shape
     if np.prod(shape) != len(roots):  # as from a VectorFunction
         shape = (len(roots),)
-    nodes = postorder(*roots)
-    columns = [derivatives(roots, nodes, name_of(item, symbols)) for item in by.flat]
-    return adopted(filled((column[i] for i in range(len(roots)) for column in columns), shape + by.shape))
+    columns: dict[str, list[int]] = {}
+    for column, item in enumerate(by.flat):
+        columns.setdefault(name_of(item, symbols), []).append(column)
+    table = np.empty((len(roots), by.size), object)
+    table.fill(ZERO)
+    for row, derivatives in zip(table, jacobian(roots, columns), strict=True):
+        for name, derivative in derivatives.items():
+            for column in columns[name]:
+                row[column] = derivative
+    return adopted(table.reshape(shape + by.shape))

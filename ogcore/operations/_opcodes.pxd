@@ -23,6 +23,8 @@ cdef enum Op:
     OP_MAXIMUM
     OP_HYPOT
     OP_PSI
+    OP_SINC
+    OP_EXPREL
     # One operand.
     OP_ABS
     OP_SQRT

@@ -25,6 +25,7 @@ include "families/hyperbolic.pxi"
 include "families/error_function.pxi"
 include "families/gamma.pxi"
 include "families/polygamma.pxi"
+include "families/quotients.pxi"
 
 
 cdef inline ival evaluate(int op, ival x, ival y) noexcept nogil:  # no-cython-lint
@@ -51,6 +52,8 @@ cdef inline ival evaluate(int op, ival x, ival y) noexcept nogil:  # no-cython-l
         return error_function_value(op, x, y)
     elif family == GAMMA_FAMILY:
         return gamma_value(op, x, y)
+    elif family == QUOTIENTS_FAMILY:
+        return quotients_value(op, x, y)
     return entire()
 
 
@@ -77,6 +80,8 @@ cdef inline mask continuity_in(Family family, int op, ival x, ival y, ival z) no
         return error_function_continuity(op, x, y, z)
     elif family == GAMMA_FAMILY:
         return gamma_continuity(op, x, y, z)
+    elif family == QUOTIENTS_FAMILY:
+        return quotients_continuity(op, x, y, z)
     return mask_of(op == OP_VARIABLE or op == OP_CONSTANT or op == OP_SUM or op == OP_SQUARE or op == OP_SMALL_POWER)
 
 
@@ -115,6 +120,8 @@ cdef inline ival first_slope(int op, ival x, ival y, ival z) noexcept nogil:  # 
         return error_function_slope(op, x, y, z)
     elif family == GAMMA_FAMILY:
         return gamma_slope(op, x, y, z)
+    elif family == QUOTIENTS_FAMILY:
+        return quotients_slope(op, x, y, z)
     return entire()
 
 
@@ -157,6 +164,8 @@ cdef inline ival first_preimage(int op, ival x, ival y, ival z) noexcept nogil:
         return error_function_projection(op, x, y, z)
     elif family == GAMMA_FAMILY:
         return gamma_projection(op, x, y, z)
+    elif family == QUOTIENTS_FAMILY:
+        return quotients_projection(op, x, y, z)
     return entire()
 
 
@@ -205,4 +214,6 @@ cdef ival curvature(int op, ival x, ival y, ival z) noexcept nogil:
         return error_function_curvature(op, x, y, z)
     elif family == GAMMA_FAMILY:
         return gamma_curvature(op, x, y, z)
+    elif family == QUOTIENTS_FAMILY:
+        return quotients_curvature(op, x, y, z)
     return entire()

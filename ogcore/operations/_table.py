@@ -24,7 +24,7 @@ class Operation:
     scipy: tuple[str, ...] = ()  # the same, for scipy.special
     sympy: tuple[str, ...] = ()  # each `type(node).__name__`
     pyomo: tuple[str, ...] = ()  # each `getname()` of a UnaryFunctionExpression
-    slopes: tuple[Slope, ...] = ()  # by each operand, as formulas. Arithmetic and jumps have rules in _derivative.py.
+    slopes: tuple[Slope, ...] = ()  # by each operand, as formulas. Arithmetic and jumps are in derivatives/rules.py.
 
 
 def _row(name: str, arity: int, doc: str = "", *slopes: Slope, **spellings: str) -> Operation:
@@ -104,6 +104,8 @@ _ROWS = [
     _function("lgamma", "log(abs(gamma(x))), undefined at 0, -1, -2 and so on.",
               lambda f, x, z: f.psi(x, 0), numpy="", sympy="", scipy="gammaln"),
     _row("psi", 2, "", lambda f, x, n, z: f.psi(x, n + 1)),  # derivative n + 1 of lgamma, for a constant integer n >= 0
+    _row("sinc", 2, "", lambda f, x, n, z: f.sinc(x, n + 1)),  # derivative n of sin(x)/x, likewise
+    _row("exprel", 2, "", lambda f, x, n, z: f.exprel(x, n + 1)),  # derivative n of (exp(x) - 1)/x, likewise
 
     # Kinks and jumps.
     _function("abs", "", lambda f, x, z: f.sign(x), numpy="absolute fabs", sympy="Abs", pyomo="abs"),

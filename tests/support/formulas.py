@@ -33,7 +33,8 @@ SMOOTH = [*POLYNOMIAL * 2, *["sin", "cos", "exp", "atan", "tanh", "sinh", "cosh"
 EVERYTHING = [*ALGEBRAIC, *ELEMENTARY, *OF_TWO, "pow", "pow", "integer_power"]
 FAMILIES = {"polynomial": POLYNOMIAL, "algebraic": ALGEBRAIC, "smooth": SMOOTH, "everything": EVERYTHING}
 
-ARITY = {name: row.arity for name, row in OPERATIONS.items() if row.arity > 1 and name != "psi"}  # psi needs a constant
+OF_AN_ORDER = ["psi", "sinc", "exprel"]  # their second operand is a constant
+ARITY = {name: row.arity for name, row in OPERATIONS.items() if row.arity > 1 and name not in OF_AN_ORDER}
 LARGEST = 1.7976931348623157e308
 LANDMARKS = [0.0, 0.0, 0.0, 1.0, -1.0, 0.5, 2.0, -2.0, 3.0, math.pi / 2, -math.pi, 5e-324, -5e-324, LARGEST, -LARGEST]
 

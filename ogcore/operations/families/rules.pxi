@@ -26,6 +26,7 @@ cdef enum Family:
     HYPERBOLIC_FAMILY
     ERROR_FUNCTION_FAMILY
     GAMMA_FAMILY
+    QUOTIENTS_FAMILY
     FAMILY_COUNT
 
 cdef Family[<int>OP_COUNT] FAMILIES  # by opcode; written at import only

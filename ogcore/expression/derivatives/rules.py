@@ -1,6 +1,6 @@
-"""Symbolic derivatives, for `diff`.
+"""The usual rules of differentiation, which hold where each operation is smooth.
 
-The rules go forward from the operands, so that the derivative of `chi` is a `chi` of derivatives and the branch that
+They go forward from the operands, so that the derivative of `chi` is a `chi` of derivatives and the branch that
 is not taken still need not be defined. None stands for a derivative that is 0 because the variable does not occur.
 """
 
@@ -24,18 +24,19 @@ def _call(op: str, *operands: object) -> Expr:
 _FUNCTIONS = SimpleNamespace(pi=PI_CONSTANT, **{name: partial(_call, name) for name in OPERATIONS})
 
 
-def derivatives(roots: Sequence[Expr], nodes: Sequence[Expr], name: str) -> list[Expr]:
-    """The derivative of each root by the variable `name`. `nodes` is the post-order of the roots."""
+def by_usual_rules(roots: Sequence[Expr], nodes: Sequence[Expr], name: str) -> list[Expr]:
+    """The `diff` of Minibex: each root by the variable `name`. `nodes` is the post-order of the roots."""
     found: dict[int, Expr | None] = {}
     for node in nodes:
         if node.op == "variable" and node.value == name:
             found[id(node)] = ONE
         elif any(found.get(id(operand)) is not None for operand in node.args):
-            found[id(node)] = _rule(node, [found.get(id(operand)) for operand in node.args])
+            found[id(node)] = chain_rule(node, [found.get(id(operand)) for operand in node.args])
     return [_or_zero(found.get(id(root))) for root in roots]
 
 
-def _rule(node: Expr, slopes: list[Expr | None]) -> Expr | None:
+def chain_rule(node: Expr, slopes: list[Expr | None]) -> Expr | None:
+    """The derivative of a node from those of its operands."""
     op, x, y = node.op, node.args[0], node.args[-1]
     dx, dy = slopes[0], slopes[-1]
     if formulas := OPERATIONS[op].slopes:
