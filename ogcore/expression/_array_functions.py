@@ -12,8 +12,21 @@ import numpy as np
 
 from ogcore.expression import _matrices
 from ogcore.expression._composites import interp, sinc
-from ogcore.expression._expr import Expr, as_expr
-from ogcore.expression._operands import Objects, as_value, conditions, each, filled, objects, values
+from ogcore.expression._dtypes import BOOL, FLOAT
+from ogcore.expression._expr import Constraint, Expr, as_expr
+from ogcore.expression._notes import NOTES
+from ogcore.expression._operands import (
+    Objects,
+    array_dtype,
+    as_value,
+    cast,
+    cast_all,
+    conditions,
+    each,
+    has_expressions,
+    objects,
+    values,
+)
 from ogcore.expression._refusals import refusal
 from ogcore.expression._ufuncs import NUMPY, check_dtype, choose, run
 
@@ -114,15 +127,6 @@ def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Objects:
     return result
 
 
-def _piecewise(x: Any, condlist: Any, funclist: Any, *arguments: Any) -> Objects:
-    """Each function is given one element at a time. The last condition that holds decides, as in NumPy."""
-    points = values(x)
-    listed = list(condlist) if isinstance(condlist, list | tuple) else [condlist]
-    pieces = [each(lambda item, f=f: f(item, *arguments), points) if callable(f) else f for f in funclist]
-    otherwise = pieces.pop() if len(pieces) == len(listed) + 1 else 0
-    return np.broadcast_to(_select(listed[::-1], pieces[::-1], otherwise), points.shape).copy()
-
-
 def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Objects:
     lo, hi = min if a_min is None else a_min, max if a_max is None else a_max
     rule = NUMPY["clip"]
@@ -169,10 +173,12 @@ def _median(a: Any, axis: int | None = None) -> Objects:
 def _full_like(
     a: Any, fill_value: Any, dtype: Any = None, order: Any = "K", subok: Any = True, shape: Any = None
 ) -> Any:
-    shape = objects(a).shape if shape is None else shape
-    if dtype is not None and np.dtype(dtype).kind not in "fO":  # a mask or indices
-        return np.full(shape, fill_value or 0, dtype)
-    return np.broadcast_to(objects(fill_value), shape).copy()
+    if dtype is not None and np.dtype(dtype).kind not in "fO" and not has_expressions(fill_value):
+        return np.full_like(objects(a), 0 if fill_value is None else fill_value, dtype, order, shape=shape)  # indices
+    kind = array_dtype(a) if dtype is None else FLOAT if np.dtype(dtype).kind == "O" else np.dtype(dtype)
+    result = np.empty_like(objects(a), object, order, shape=shape)
+    result[...] = cast_all(objects(0 if fill_value is None and kind.kind != "f" else fill_value), kind)
+    return result
 
 
 def _like(fill_value: Any) -> Callable[..., Any]:
@@ -188,7 +194,47 @@ def _joining(function: Callable[..., Objects]) -> Callable[..., Objects]:
 
 
 def _vector_norm(x: Any, *, axis: Any = None, keepdims: bool = False, ord: Any = 2) -> Objects:
-    return _norm(objects(x).ravel() if axis is None and not keepdims else x, ord, axis, keepdims)
+    """All the axes that it runs over make one vector."""
+    array = values(x)
+    axes = tuple(range(array.ndim)) if axis is None else tuple(np.atleast_1d(axis).tolist())
+    moved = np.moveaxis(array, axes, range(-len(axes), 0))
+    result = _norm(moved.reshape(*moved.shape[: array.ndim - len(axes)], _count(array, axes)), ord, -1)
+    return np.expand_dims(result, axes) if keepdims else result
+
+
+def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
+    """Of masks, it is where they differ."""
+    if n < 0 or not objects(a).ndim:
+        raise ValueError("diff needs an order of at least 0, and an array of at least one dimension")
+    if n == 0:
+        return a
+    parts = [part for part in (prepend, a, append) if part is not None]
+    dtype = np.result_type(*map(array_dtype, parts))
+    edge = np.moveaxis(objects(a), axis, 0).shape[1:]
+    rows = np.concatenate(
+        [np.moveaxis(part, axis, 0) if part.ndim else np.broadcast_to(part, (1, *edge)) for part in map(objects, parts)]
+    )
+    rows = values(rows)
+    for _ in range(n):
+        rows = _call(np.subtract, rows[1:], rows[:-1])
+        rows = _call(np.absolute, rows) if dtype == BOOL else rows
+    return np.moveaxis(rows, 0, axis)
+
+
+def _solve(a: Any, b: Any) -> Objects:
+    matrix = values(a)
+    result = _matrices.solve(matrix, b)
+    if (notes := NOTES.get()) is not None:
+        notes.solved.append((matrix, objects(result).copy()))
+    return result
+
+
+def _determinant(a: Any) -> Expr:
+    matrix = values(a)
+    result = _matrices.determinant(matrix)
+    if (notes := NOTES.get()) is not None:
+        notes.determinants.append((matrix, result))
+    return result
 
 
 def _refused(message: str, *arguments: Any, **options: Any) -> None:
@@ -203,7 +249,7 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **dict.fromkeys([np.min, np.amin], _reduction(np.minimum)),
     **dict.fromkeys([np.max, np.amax], _reduction(np.maximum)),
     np.ptp: lambda a, axis=None: _call(np.subtract, _reduce(np.maximum, a, axis), _reduce(np.minimum, a, axis)),
-    np.count_nonzero: lambda a, axis=None: _reduce(np.add, conditions(a), axis),
+    np.count_nonzero: lambda a, axis=None, keepdims=False: _reduce(np.add, conditions(a), axis, keepdims),
     np.mean: mean,
     np.var: var,
     np.std: std,
@@ -215,13 +261,13 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.vdot: lambda a, b: dot(objects(a).ravel(), objects(b).ravel()),
     np.linalg.norm: _norm,
     getattr(np.linalg, "vector_norm", None): _vector_norm,
-    np.linalg.det: _matrices.determinant,
-    np.linalg.solve: _matrices.solve,
-    np.linalg.inv: lambda a: _matrices.solve(a, np.eye(len(a))),
+    np.linalg.det: _determinant,
+    np.linalg.solve: _solve,
+    np.linalg.inv: lambda a: _solve(a, np.eye(len(a))),
     np.polyval: _polyval,
     np.where: where,
     np.select: _select,
-    np.piecewise: _piecewise,
+    np.diff: _diff,
     np.clip: clip,
     np.interp: interp,
     np.sinc: lambda x: each(sinc, values(x)),
@@ -243,11 +289,21 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
 }
 
 
-def constructed(value: Any, dtype: Any = None, *, copy: Any = None, ndmin: int = 0, **layout: Any) -> Objects:
+def constructed(value: Any, dtype: Any = None, *, copy: Any = None, ndmin: int = 0, order: Any = "K", **_: Any) -> Any:
     """What np.asarray would give, if expressions were floats."""
-    check_dtype(dtype)
+    own = array_dtype(value)
+    check_dtype(dtype, "fOb" if own.kind == "f" else "fObiu")
+    wanted = own if dtype is None else FLOAT if np.dtype(dtype).kind == "O" else np.dtype(dtype)
     array = objects(value)
-    if dtype is not None and np.dtype(dtype).kind == "f" and any(not isinstance(a, Expr | float) for a in array.flat):
-        array = filled((item if item is None else as_value(item) for item in array.flat), array.shape)
-    array = array.reshape((1,) * (ndmin - array.ndim) + array.shape)
-    return array.copy() if copy else array
+    if dtype is not None and np.dtype(dtype).kind in "fiu" and any(isinstance(a, Constraint) for a in array.flat):
+        array = each(lambda item: item if item is None else cast(as_value(item), wanted, True), array)
+    if wanted != own or not hasattr(value, "holds_expressions"):
+        array = cast_all(array, wanted, own.kind != "f")
+    if isinstance(value, np.ndarray) and (wanted != own or not np.may_share_memory(array, np.asarray(value))):
+        array, converted = np.empty_like(np.asarray(value), object), array
+        array[...] = converted
+    return np.array(array, object, copy=True, ndmin=ndmin, order=order or "K") if copy else _view(array, ndmin, order)
+
+
+def _view(array: Objects, ndmin: int, order: Any) -> Objects:
+    return np.asarray(array, order=order).reshape((1,) * (ndmin - array.ndim) + array.shape)

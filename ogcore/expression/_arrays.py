@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ogcore.expression import _array_functions, _ufuncs
-from ogcore.expression._expr import Constraint, Expr, _Symbolic
+from ogcore.expression._dtypes import BOOL, FLOAT, INT, dtype_of
+from ogcore.expression._expr import Expr, _Symbolic
 from ogcore.expression._matrices import matmul
-from ogcore.expression._operands import has_expressions, is_sparse, objects
+from ogcore.expression._notes import is_tracing
+from ogcore.expression._operands import array_dtype, cast, cast_all, has_expressions, is_sparse, objects
+from ogcore.expression._piecewise import piecewise
 from ogcore.expression._refusals import NOT_A_NUMBER, refusal
+from ogcore.expression._shadows import are_floats, are_in_rows, conformed, on_numbers
 from ogcore.values._array import IntervalArray
 from ogcore.values._interval_type import Interval
 from ogcore.values._numbers import refuse_known
@@ -29,18 +34,18 @@ def adopted(result: Any) -> Any:
     return result
 
 
-def _finished(result: Any, operands: Any, out: Any) -> Any:
-    if out is not None:
-        if not (isinstance(out, np.ndarray) and out.dtype.kind == "O"):
-            raise refusal(NOT_A_NUMBER)
-        np.asarray(out)[...] = result
-        return out
-    if isinstance(result, np.ndarray) and result.ndim in (1, 2) and any(isinstance(a, np.matrix) for a in operands):
-        return np.atleast_2d(result).view(np.matrix)  # on which * and ** go on meaning what they did
-    return adopted(result)
+def _finished(result: Any, out: Any, casting: str = "same_kind") -> Any:
+    if out is None:
+        return adopted(result)
+    if not (isinstance(out, np.ndarray) and out.dtype.kind == "O"):
+        raise refusal(NOT_A_NUMBER)
+    result, dtype = objects(result), array_dtype(out)
+    is_cast = dtype.kind == "f" or np.can_cast(array_dtype(result), dtype, casting)  # else floats would raise
+    np.asarray(out)[...] = cast_all(result, dtype) if is_cast else result
+    return out
 
 
-def _is_foreign(operand: object) -> bool:
+def is_foreign(operand: object) -> bool:
     """Whether it has its own ideas about ufuncs, as arrays with units or labels have."""
     hook = getattr(type(operand), "__array_ufunc__", np.ndarray.__array_ufunc__)
     return hook is not np.ndarray.__array_ufunc__ and not isinstance(operand, _OURS)
@@ -50,30 +55,81 @@ def array_ufunc(self: object, ufunc: np.ufunc, method: str, *inputs: Any, **opti
     if method == "__call__" and not options and _PLAIN.issuperset(map(type, inputs)) and ufunc in _BY_UFUNC:
         function, operand = _BY_UFUNC[ufunc]
         return function(*map(operand, inputs))
-    if any(map(_is_foreign, inputs)):
+    if any(map(is_foreign, inputs)):
         return NotImplemented
     out = options.get("out", (None,))[0]
-    if method == "__call__" and options.keys() <= {"out"}:
-        if ufunc is np.matmul:
-            return _finished(matmul(*inputs), inputs, out)
-        if ufunc is getattr(np, "vecdot", None):
-            return _finished(np.sum(np.multiply(*inputs), axis=-1), inputs, out)
-    return _finished(_ufuncs.run(ufunc, method, inputs, options), inputs, out)
+    if method == "__call__" and options.keys() <= {"out"} and ufunc is np.matmul:
+        result = matmul(*inputs)
+    elif method == "__call__" and options.keys() <= {"out"} and ufunc is getattr(np, "vecdot", None):
+        result = np.sum(np.multiply(*inputs), axis=-1)
+    else:
+        result = _ufuncs.run(ufunc, method, inputs, options)
+    if method != "at" and ("order" in options or _needs_model(inputs)):
+        others = {name: value for name, value in options.items() if name != "out"}
+        if method != "reduce":
+            others.pop("where", None)
+        if "where" not in options or out is None:
+            result = conformed(result, on_numbers(getattr(ufunc, method), inputs, others), True)
+        elif array_dtype(out).kind != "f":
+            result = cast_all(objects(result), array_dtype(out))
+    return _finished(result, out, options.get("casting", "unsafe" if method != "__call__" else "same_kind"))
+
+
+def _needs_model(inputs: Sequence[Any]) -> bool:
+    """A float among the operands of a ufunc makes the result one. Single values outside a trace are not NumPy's."""
+    if any(type(item) is Expr or (isinstance(item, ExprArray) and array_dtype(item) == FLOAT) for item in inputs):
+        return not are_in_rows(inputs)
+    return is_tracing() or any(isinstance(item, np.ndarray | list | tuple) for item in inputs)
 
 
 def array_function(self: object, function: Any, types: Any, arguments: Any, options: Mapping[str, Any], /) -> Any:
     if not all(issubclass(kind, (np.ndarray, *_OURS)) for kind in types):
         return NotImplemented
-    if function in _array_functions.FUNCTIONS:
-        options = dict(options)
-        out = options.pop("out", None)
-        result = _array_functions.FUNCTIONS[function](*arguments, **options)
-        return _finished(result, arguments if function is np.dot else (), out)
+    if function in FUNCTIONS:
+        return call_ours(function, FUNCTIONS[function], arguments, options)
     if not hasattr(function, "_implementation"):  # reached by like=
         return adopted(function(*arguments, **options))
-    # NumPy's own code, which works on objects or fails.
-    options = {name: _for_numpy(value) for name, value in options.items()}
-    return adopted(function._implementation(*map(_for_numpy, arguments), **options))
+    return _call_numpys(function, [*map(_for_numpy, arguments)], {k: _for_numpy(v) for k, v in options.items()})
+
+
+def call_ours(function: Any, ours: Callable[..., Any], arguments: Sequence[Any], options: Mapping[str, Any]) -> Any:
+    """`ours` in the place of `function`, with a result of the same kind."""
+    options = dict(options)
+    out = options.pop("out", None)
+    result = ours(*arguments, **options)
+    given = [*arguments, *options.values()]
+    if function not in _WITHOUT_MODEL and (function in _COUNTING or not (are_floats(given) and are_in_rows(given))):
+        result = conformed(result, on_numbers(function, arguments, options), True)
+    return _finished(result, out)
+
+
+def _call_numpys(function: Any, arguments: list[Any], options: dict[str, Any]) -> Any:
+    """NumPy's own code, which works on objects or fails."""
+    given = [*arguments, *options.values()]
+    if function in _STORING and arguments and isinstance(target := arguments[0], ExprArray):
+        dtype = array_dtype(target)
+        function._implementation(*arguments, **options)
+        np.asarray(target)[...] = cast_all(np.asarray(target), dtype)
+        return None
+    if (are_floats(given) and are_in_rows(given)) or "out" in options or any(map(_is_routine, given)):
+        return adopted(function._implementation(*arguments, **options))
+    model = on_numbers(function, arguments, options)
+    if model is not None and not isinstance(model, list | tuple):  # those are of views
+        arguments, options = [*map(_counted, arguments)], {name: _counted(value) for name, value in options.items()}
+    return adopted(conformed(function._implementation(*arguments, **options), model, False))
+
+
+def _is_routine(argument: Any) -> bool:
+    return callable(argument) and not isinstance(argument, type)
+
+
+def _counted(argument: Any) -> Any:
+    """Masks as integers, on which NumPy's arithmetic can be done. A cast to bool then makes their sum an `or`."""
+    if type(argument) in (list, tuple):
+        return type(argument)(map(_counted, argument))
+    if has_expressions(argument) and array_dtype(argument) == BOOL:
+        return adopted(cast_all(objects(argument), INT))
+    return argument
 
 
 def _for_numpy(argument: Any) -> Any:
@@ -130,8 +186,11 @@ class ExprArray(np.ndarray):
             raise
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        if type(value) is not Expr and type(value) is not float:
-            value = objects(value)
+        dtype = dtype_of(self.flat[0]) if self.size else FLOAT
+        if type(value) is Expr or type(value) is float:
+            value = value if dtype is FLOAT else cast(value, dtype)
+        else:
+            value = cast_all(objects(value), dtype, array_dtype(value).kind != "f")
             value = value.flat[0] if value.size == 1 else value
         try:
             np.ndarray.__setitem__(self, index, value)
@@ -140,15 +199,19 @@ class ExprArray(np.ndarray):
                 raise
             if isinstance(value, np.ndarray) or getattr(index, "shape", None) != self.shape:
                 raise refusal(MASK_HINT) from None
-            self[...] = _array_functions.where(index, value, self)
+            np.asarray(self)[...] = cast_all(_array_functions.where(index, value, self), dtype, True)
+
+    def fill(self, value: Any) -> None:
+        self[...] = value
+
+    def put(self, indices: Any, values: Any, mode: Any = "raise") -> None:  # type: ignore[override]
+        np.ndarray.put(self, indices, cast_all(objects(values), array_dtype(self)), mode)
 
     def clip(self, min: Any = None, max: Any = None, out: Any = None, **options: Any) -> Any:
         return np.clip(self, min, max, **options, **({} if out is None else {"out": out}))
 
-    def astype(self, dtype: Any, *layout: Any, copy: bool = True, **options: Any) -> Any:  # type: ignore[override]
-        if np.dtype(dtype).kind in "iu" and all(isinstance(item, Constraint) for item in self.flat):
-            dtype = float
-        return _array_functions.constructed(self, dtype, copy=copy).view(ExprArray)
+    def astype(self, dtype: Any, order: Any = "K", *_: Any, copy: bool = True, **__: Any) -> Any:  # type: ignore[override]
+        return _array_functions.constructed(self, dtype, copy=copy, order=order).view(ExprArray)
 
     def sort(self, axis: int = -1) -> None:  # type: ignore[override]
         self[...] = _array_functions.sort(self, axis)
@@ -158,6 +221,13 @@ def _is_matrix(other: object) -> bool:
     """Whether * means the matrix product to it."""
     return isinstance(other, np.matrix) or (is_sparse(other) and sys.modules["scipy.sparse"].isspmatrix(other))
 
+
+FUNCTIONS = {**_array_functions.FUNCTIONS, np.piecewise: partial(piecewise, adopted)}
+# These see to the kind of their result themselves.
+_WITHOUT_MODEL = {np.piecewise, np.real, np.full_like, np.zeros_like, np.ones_like, np.empty_like}
+# These may give integers, whatever they are given.
+_COUNTING = {np.where, np.select, np.count_nonzero}
+_STORING = {np.copyto, np.put, np.putmask, np.place, np.put_along_axis, np.fill_diagonal}
 
 # The short way for a ufunc on single values, which is most calls in a loop over the unknowns.
 _PLAIN = frozenset([Expr, float, np.float64, int])

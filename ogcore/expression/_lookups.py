@@ -6,6 +6,7 @@ written, names a set or a dictionary of numbers.
 
 import dis
 from collections.abc import Iterator, Mapping, Set
+from contextlib import suppress
 from functools import lru_cache
 from inspect import getattr_static
 from itertools import islice
@@ -53,7 +54,14 @@ def _values(steps: list[dis.Instruction], frame: FrameType) -> Iterator[Any]:
             yield (value := getattr_static(value, step.argval, None))
         elif "LOAD_" in step.opname:
             for name in step.argval if isinstance(step.argval, tuple) else [step.argval]:
-                yield (value := frame.f_locals.get(name, frame.f_globals.get(name)))
+                yield (value := _named(name, frame))
+
+
+def _named(name: str, frame: FrameType) -> Any:
+    for names in (frame.f_locals, frame.f_globals):
+        with suppress(KeyError):
+            return names[name]
+    return None
 
 
 def _has_numbers(value: Any) -> bool:

@@ -1,5 +1,6 @@
 """What a trace notes while the user's function runs, beside the formula that the function returns."""
 
+from collections.abc import Mapping
 from contextvars import ContextVar
 from typing import Any
 
@@ -20,6 +21,13 @@ class Notes:
         self.determinants: list[tuple[Any, Any]] = []  # likewise
         self.signed: list[Any] = []  # operands whose sign matters even where they are zero
         self.rounding = 0.0  # of the coarsest floats that were met, if any are coarser than doubles
+
+    def replace(self, new: Mapping[int, Any]) -> None:
+        """Follow a rewriting of the formula, which gives the new nodes by the ids of the old."""
+        renew = np.frompyfunc(lambda node: new.get(id(node), node), 1, 1)
+        self.solved = [(renew(matrix), renew(results)) for matrix, results in self.solved]
+        self.determinants = [(renew(matrix), new.get(id(result), result)) for matrix, result in self.determinants]
+        self.signed = [new.get(id(node), node) for node in self.signed]
 
 
 # Those of the innermost trace. None outside any.

@@ -8,8 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ogcore.expression._dtypes import BOOL, FLOAT, INT, DType, Indicator, Typed, dtype_of, truncated, untyped, wrapped
 from ogcore.expression._expr import ARITY, Constraint, Expr, coerce, number, select
 from ogcore.expression._graph import constant_value
+from ogcore.expression._notes import note_precision
 from ogcore.expression._refusals import refusal
 from ogcore.machine._rounding import default_mode
 from ogcore.values._array import IntervalArray
@@ -89,6 +91,8 @@ def as_value(item: Any) -> Expr:
     """A condition counts as 1 or 0."""
     if type(item) is Expr:
         return item
+    if type(item) is Typed:
+        return item.plain
     if isinstance(item, Constraint):
         return select(item, ONE, ZERO)
     if isinstance(item, np.ndarray) and item.size == 1:  # stored in an element, as an array of floats allows
@@ -103,14 +107,54 @@ def as_value(item: Any) -> Expr:
 def as_condition(item: Any) -> Constraint:
     """A number counts as true unless it is 0."""
     if isinstance(item, Constraint):
-        return item
+        return item.condition if type(item) is Indicator else item
     if isinstance(item, bool | np.bool_):
         return TRUE if item else FALSE
-    return ~Constraint(as_value(item), "==")
+    return Constraint(item.plain, ">") if dtype_of(item) == BOOL else ~Constraint(as_value(item), "==")
 
 
 def is_condition(item: object) -> bool:
-    return isinstance(item, Constraint | bool | np.bool_)
+    return isinstance(item, Constraint) or dtype_of(item) == BOOL
+
+
+def array_dtype(operand: Any) -> DType:
+    """The dtype that NumPy would find for it on floats."""
+    if isinstance(operand, np.ndarray) and operand.dtype.kind != "O":
+        return operand.dtype
+    if hasattr(operand, "holds_expressions"):
+        return dtype_of(operand.flat[0]) if operand.size else FLOAT
+    is_given = not isinstance(operand, np.ndarray)  # else an int may be the zero with which it was made
+    found: set[DType] = set()
+    for item in objects(operand).flat:
+        is_integer = is_given and isinstance(item, int | np.integer) and not isinstance(item, bool)
+        found.add(getattr(item, "dtype", INT) if is_integer else dtype_of(item))
+        if FLOAT in found:
+            break
+    return np.result_type(*found) if found else FLOAT
+
+
+def cast(item: Any, dtype: DType, is_whole: bool = False) -> Any:
+    """An element as an array of this dtype holds it. With `is_whole`, it is known to need no truncation."""
+    if item is None or (own := dtype_of(item)) == dtype:
+        return item
+    item = untyped(item)
+    if isinstance(item, Constraint):
+        return item if dtype == BOOL else Indicator(item, FLOAT if dtype.kind == "f" else dtype)
+    if dtype.kind == "f":
+        note_precision(dtype)
+        return float(item) if isinstance(item, bool | np.bool_) else item
+    if dtype == BOOL:
+        return Typed(as_value(as_condition(item)), BOOL) if isinstance(item, Expr | Interval) else bool(item)
+    value = as_value(item) if is_whole or own != FLOAT else truncated(as_value(item))
+    return Typed(value if own != FLOAT and np.can_cast(own, dtype) else wrapped(value, dtype), dtype)
+
+
+def cast_all(array: Objects, dtype: DType, is_whole: bool = False) -> Objects:
+    """The array itself, if it needs no cast."""
+    if dtype.kind == "f" and {Expr, float, int}.issuperset(map(type, array.flat)):
+        note_precision(dtype)
+        return array
+    return each(lambda item: cast(item, dtype, is_whole), array)
 
 
 def is_total(expr: Expr) -> bool:

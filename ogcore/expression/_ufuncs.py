@@ -11,13 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ogcore.expression._composites import exprel, log_of_sum, times_log
-from ogcore.expression._expr import Conjunction, Constraint, Expr, build, either, number, rational, select
+from ogcore.expression._dtypes import BOOL, Typed, truncated
+from ogcore.expression._expr import Conjunction, Constraint, Expr, build, either, number, power, rational, select
+from ogcore.expression._notes import note_precision
 from ogcore.expression._operands import (
     ONE,
     ZERO,
     Objects,
+    array_dtype,
     as_condition,
     as_value,
+    cast,
     conditions,
     each,
     filled,
@@ -26,6 +30,7 @@ from ogcore.expression._operands import (
     objects,
 )
 from ogcore.expression._refusals import NOT_A_NUMBER, refusal
+from ogcore.expression._signed_zero import arctan2, copysign
 from ogcore.operations._table import spelled
 from ogcore.values._numbers import COMPLEX
 
@@ -66,8 +71,10 @@ def _extremum(op: str, neutral: float, x: Any, y: Any) -> Expr:
 _minimum, _maximum = partial(_extremum, "minimum", np.inf), partial(_extremum, "maximum", -np.inf)
 
 
-def _truncated(x: Expr) -> Expr:
-    return select(x < 0, build("ceil", x), build("floor", x))
+def _reciprocal(item: Any) -> Expr:
+    """Of an integer, it is an integer."""
+    value = 1 / as_value(item)
+    return truncated(value) if type(item) is Typed or is_condition(item) else value
 
 
 def _from_table(way: Any) -> dict[str, Rule]:
@@ -81,19 +88,22 @@ NUMPY = {
     "clip": Rule(lambda x, lo, hi: _minimum(_maximum(x, lo), hi), _bound),
     "fmin": Rule(lambda x, y: _minimum(_never_nan(x), _never_nan(y))),
     "fmax": Rule(lambda x, y: _maximum(_never_nan(x), _never_nan(y))),
+    "power": Rule(power),
+    "float_power": Rule(power),
     "positive": Rule(operator.pos),
     "conjugate": Rule(operator.pos),
     "real": Rule(operator.pos),  # from NumPy 2.5 on, the attributes real and imag call ufuncs
     "imag": Rule(lambda x: 0 * x),
     "square": Rule(lambda x: x**2),
-    "reciprocal": Rule(lambda x: 1 / x),
+    "reciprocal": Rule(_reciprocal, lambda item: item),
     "logaddexp": Rule(log_of_sum),
     "heaviside": Rule(lambda x, at_zero: select(x < 0, ZERO, select(x > 0, ONE, at_zero))),
-    "copysign": Rule(lambda x, y: select(y < 0, -abs(x), abs(x))),
-    "trunc": Rule(_truncated),
+    "copysign": Rule(copysign),
+    "arctan2": Rule(arctan2),
+    "trunc": Rule(truncated),
     "floor_divide": Rule(lambda x, y: build("floor", x / y)),
     "remainder": Rule(lambda x, y: x - y * build("floor", x / y)),
-    "fmod": Rule(lambda x, y: x - y * _truncated(x / y)),
+    "fmod": Rule(lambda x, y: x - y * truncated(x / y)),
     "equal": Rule(operator.eq),
     "not_equal": Rule(lambda x, y: ~(x == y)),
     "less_equal": Rule(operator.le),
@@ -141,6 +151,8 @@ def check_dtype(dtype: Any, kinds: str = "fO") -> None:
     """An array of expressions stands for one of real numbers, whatever their precision."""
     if dtype is not None and (kind := np.dtype(dtype).kind) not in kinds:
         raise refusal(COMPLEX if kind == "c" else f"unknowns are real, and cannot become {np.dtype(dtype)}")
+    if dtype is not None:
+        note_precision(np.dtype(dtype))
 
 
 def run(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[str, Any]) -> Any:
@@ -152,7 +164,8 @@ def run(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[str, 
     if ufunc in FINITENESS and method == "__call__" and not options:
         return np.full(each(lambda item: _never_nan(as_value(item)), objects(inputs[0])).shape, FINITENESS[ufunc])
     rule = rule_of(ufunc)
-    check_dtype(options.pop("dtype", None), "fOb" if rule.operand is as_condition else "fO")
+    if (dtype := options.pop("dtype", None)) is not None:
+        check_dtype(dtype, _kinds_for(rule, inputs))
     chosen = options.pop("where", True)
     if method == "reduce":
         return _reduced(ufunc, rule, objects(inputs[0]), chosen, **options)
@@ -164,7 +177,7 @@ def run(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[str, 
         call = f"{ufunc.__name__} with {min(options)}=" if method == "__call__" else f"{ufunc.__name__}.{method}"
         raise refusal(f"{call} is not supported on expressions")
     arrays = [objects(item) for item in inputs]
-    if ufunc is np.add and all(any(map(is_condition, array.flat)) for array in arrays):
+    if ufunc is np.add and dtype is None and all(array_dtype(operand) == BOOL for operand in inputs):
         raise refusal("the sum of two conditions is their `or` in NumPy, and a count in Python: write | or np.where")
     if method == "outer":
         arrays[0] = arrays[0].reshape(arrays[0].shape + (1,) * arrays[1].ndim)
@@ -174,6 +187,13 @@ def run(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[str, 
     if out is None:
         raise refusal("where= needs out=, for the elements that it leaves alone")
     return each(choose, conditions(chosen), result, objects(out))
+
+
+def _kinds_for(rule: Rule, inputs: Sequence[Any]) -> str:
+    """Those of the dtypes that a call may ask for."""
+    if rule.operand is as_condition:
+        return "fOb"
+    return "fO" if any(array_dtype(operand).kind == "f" for operand in inputs) else "fOiu"
 
 
 def choose(condition: Constraint, if_true: Any, if_false: Any) -> Any:
@@ -200,6 +220,8 @@ def _reduced(
     rows = moved.reshape(prod(kept), prod(moved.shape[len(kept) :]))
     if initial is getattr(np, "_NoValue", None):
         initial = None
+    if initial is None and ufunc is np.hypot and rows.shape[1] == 1:  # whose identity leaves no negative number alone
+        initial = 0
     if initial is None and not rows.shape[1] and (initial := ufunc.identity) is None:
         raise ValueError(f"an empty array has no {ufunc.__name__}")
     start = [] if initial is None else [rule.operand(initial)]
@@ -218,6 +240,7 @@ def _update_at(rule: Rule, target: Any, index: Any, *operands: Any) -> None:
         raise refusal(NOT_A_NUMBER)
     flat = objects(target).flat
     places = np.asarray(np.arange(target.size).reshape(target.shape)[index])
-    others = [np.broadcast_to(objects(operand), places.shape).flat for operand in operands]
+    others = [np.broadcast_to(objects(operand).copy(), places.shape).flat for operand in operands]  # they may overlap
+    dtype = array_dtype(target)
     for place, *items in zip(places.flat, *others, strict=True):
-        flat[place] = rule.function(*map(rule.operand, [flat[place], *items]))
+        flat[place] = cast(rule.function(*map(rule.operand, [flat[place], *items])), dtype)

@@ -10,13 +10,14 @@ from ogcore.expression.derivatives.reverse import jacobian
 from ogcore.model._sources import Symbols, name_of, resolve_many
 
 
-def diff(expr: Any, variable: Any) -> Any:
+def diff(expr: Any, variable: Any, *, check: bool = True) -> Any:
     """The derivative of an expression by a variable, as an Expr.
 
     Wherever `expr` is differentiable it holds the true derivative, also where a branch changes. Where the formula does
     not show that value, it is an interval around it, at worst the whole line. Elsewhere it means nothing.
 
-    Either may be an array or a list. The axes of the expressions then come first, as in a Jacobian.
+    Either may be an array or a list. The axes of the expressions then come first, as in a Jacobian. A callable is
+    compared with its trace on floats, unless `check` is false.
 
     >>> x = variables("x", shape=2)
     >>> diff(x[0] * sin(x[1]), x[1])
@@ -25,7 +26,7 @@ def diff(expr: Any, variable: Any) -> Any:
     (2, 2)
     """
     symbols: Symbols = {}
-    roots, by = resolve_many(expr, None, symbols)[0], objects(variable)
+    roots, by = resolve_many(expr, None, symbols, [] if check else None)[0], objects(variable)
     shape = objects(expr).shape
     if np.prod(shape) != len(roots):  # as from a VectorFunction
         shape = (len(roots),)

@@ -13,6 +13,7 @@ cdef class Function:
     cdef object expression  # None until it is asked for, if `expr_of(index)` can make it
     cdef object expr_of
     cdef Py_ssize_t index
+    cdef readonly tuple _comparisons  # of the callable that it was traced from, if any
     cdef dict native  # after `compile`: the Plan of each compiled method
     cdef Routine routines[OG + 1]  # and its Routine for one box, or NULL, by the number of the method
     cdef object __weakref__

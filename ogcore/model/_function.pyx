@@ -28,7 +28,8 @@ from ogcore.enclosure.native import _compiling
 from ogcore.expression._horner import horner_form
 from ogcore.model._calling import call
 from ogcore.model._given_weights import checked_weights
-from ogcore.model._sources import resolve
+from ogcore.model._scope import refuse_enclosing
+from ogcore.model._sources import comparisons_of, resolve
 from ogcore.values._boxes import as_box
 
 cdef enum:
@@ -80,6 +81,7 @@ cdef class Function:
     """A real function of named variables, from text, an Expr, a Python callable or a SymPy expression.
 
     A box is a mapping from names to intervals, or a sequence or (n, 2) array in the order of `variables`.
+    A callable is compared with its trace on floats, unless `check` is false.
     A Function is immutable, and threads may share it.
 
     >>> f = Function("-x^3 + 2*x^2 + 14*x")
@@ -87,14 +89,17 @@ cdef class Function:
     Interval(-20.0, 16.125)
     """
 
-    def __init__(self, source, variables=None):
+    def __init__(self, source, variables=None, *, check=True):
         if self.tape is not None:
             raise TypeError("a Function cannot be changed")
+        cdef list comparisons = []
         if isinstance(source, Function):
+            comparisons += comparisons_of(source)
             source, variables = source.expr, source.variables if variables is None else variables
-        expr, names = resolve(source, variables)
+        expr, names = resolve(source, variables, None, comparisons if check else None)
+        refuse_enclosing([expr])
         self.tape = Tape(expr, places_of(names))
-        self.expression, self.variables = expr, names
+        self.expression, self.variables, self._comparisons = expr, names, tuple(comparisons) if check else ()
 
     @property
     def expr(self):
@@ -162,7 +167,7 @@ cdef class Function:
         cdef Function function = Function.__new__(Function)
         cdef Plan plan
         function.tape, function.expression, function.variables = self.compiled(), self.expr, self.variables
-        function.native = self._native
+        function.native, function._comparisons = self._native, self._comparisons
         for name in _compiling.chosen_methods(methods):
             if name not in function.native:
                 tape = self.tape.for_natural() if name == "natural" else self.tape
@@ -225,7 +230,10 @@ cdef class Function:
         >>> r.converged, f"{r.outer:.6}"
         (True, '[-0.384901, 6]')
         """
-        return find_range(self.compiled(), self.variables, box, tol, timeout, expr=self.expr)
+        found = find_range(self.compiled(), self.variables, box, tol, timeout, expr=self.expr)
+        for comparison in self._comparisons or ():
+            comparison.at_points(self.variables, [at for at in (found.argmin, found.argmax) if at is not None])
+        return found
 
     def gradient(self, box):
         """An enclosure of each partial derivative, in the order of `variables`.

@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence, ValuesView
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from types import FrameType, TracebackType
 from typing import Any
 
@@ -15,6 +15,7 @@ import numpy as np
 from ogcore.expression._expr import Constraint, Expr
 from ogcore.expression._notes import NOTES, Notes
 from ogcore.expression._operands import has_expressions, objects
+from ogcore.expression._refusals import refusal
 from ogcore.expression._walk import variable_names
 from ogcore.model import _stand_ins
 from ogcore.values._array import IntervalArray
@@ -25,6 +26,9 @@ ADVICE = (
     "The function is run on expressions in place of floats. Keep to arithmetic and the functions of NumPy, "
     "scipy.special and ogcore; np.stack([a, b]) makes an array that all of those take"
 )
+# The methods by which pandas picks columns by their dtype, and so passes over those of expressions.
+BY_DTYPE = frozenset(["get_numeric_data", "get_bool_data", "select_dtypes"])
+NOT_NUMERIC = "to pandas, a column of expressions is not numeric: leave out numeric_only and select_dtypes"
 ONE_FOR_MANY = (
     "If this is meant to be an array of unknowns, give its length: by a pair of bounds for each element, or by "
     'variables=og.variables("x", shape=n)'
@@ -45,20 +49,17 @@ def flattened(value: Any) -> Iterator[Any]:
             yield from flattened(item)
 
 
-def run(function: Callable[..., Any], arguments: Callable[[], tuple[Sequence[Any], Mapping[str, Any]]]) -> list[Any]:
-    """What the function returns, flat. `arguments` makes them afresh, since a first run may have written to them."""
-    positional, named = arguments()
-    with suppress(Exception):
-        return _attempt(function, positional, named, [])
-    positional, named = arguments()
-    refusals: list[Exception] = []
+def run(
+    function: Callable[..., Any], positional: Sequence[Any], named: Mapping[str, Any], notes: Notes
+) -> tuple[Any, list[Any]]:
+    """What the function returns, as it is and flat. It runs once, so no run can inherit what another has left."""
     try:
-        return _attempt(_stand_ins.call, [function, *positional], named, refusals)
+        return _attempt(function, positional, named, notes)
     except Exception as error:
         place = _place(error.__traceback__)
         if place is None:
             raise
-        if error in refusals:
+        if error in notes.refusals:
             raise TypeError(f"{place}\n{error}") from error
         if _is_about_objects(error) or (isinstance(error, TypeError | AttributeError) and _names_ours(error)):
             is_indexed = "'Expr'" in str(error) and ("subscript" in str(error) or "len()" in str(error))
@@ -68,27 +69,25 @@ def run(function: Callable[..., Any], arguments: Callable[[], tuple[Sequence[Any
 
 
 def _attempt(
-    function: Callable[..., Any], positional: Sequence[Any], named: Mapping[str, Any], refusals: list[Exception]
-) -> list[Any]:
+    function: Callable[..., Any], positional: Sequence[Any], named: Mapping[str, Any], notes: Notes
+) -> tuple[Any, list[Any]]:
     """An error that only expressions cause must not be caught: what the code does instead, it does not do on floats."""
-    notes = Notes()
-    notes.refusals = refusals
     token = NOTES.set(notes)
     try:
         with _watching() as from_libraries:
-            result = function(*positional, **named)
+            result = _stand_ins.call(function, *positional, **named)
             items = list(flattened(list(result) if isinstance(result, set | frozenset) else result))
     finally:
         NOTES.reset(token)
-    for error in [*refusals, *from_libraries]:
+    for error in [*notes.refusals, *from_libraries]:
         if error.__traceback__ is not None and _is_users(error.__traceback__.tb_frame):  # the frame that caught it
             hidden = TypeError(f"{error}. The function caught this error, and so did something else than on floats")
             if _may_be_meant([*positional, *named.values()], items):
                 warnings.warn(f"{_place(error.__traceback__)}\n{hidden}", stacklevel=2)
                 break
-            refusals.append(hidden)
+            notes.refusals.append(hidden)
             raise hidden.with_traceback(error.__traceback__)
-    return items
+    return result, items
 
 
 def _may_be_meant(arguments: list[Any], items: list[Any]) -> bool:
@@ -110,6 +109,8 @@ def _watching() -> Iterator[list[Exception]]:
         return on_event
 
     def on_call(frame: FrameType, event: str, details: Any) -> Any:
+        if frame.f_code.co_name in BY_DTYPE and _holds_expressions(frame):
+            raise refusal(NOT_NUMERIC)
         if not (frame.f_code.co_exceptiontable and _is_users(frame)):
             return None
         frame.f_trace_lines = False
@@ -124,6 +125,13 @@ def _watching() -> Iterator[list[Exception]]:
     finally:
         if sys.gettrace() is on_call:
             sys.settrace(None)
+
+
+def _holds_expressions(frame: FrameType) -> bool:
+    """Whether the frame is of a method of pandas, on columns with expressions in them."""
+    owner = frame.f_locals.get("self") if frame.f_globals.get("__name__", "").startswith("pandas.") else None
+    blocks = getattr(getattr(owner, "_mgr", owner), "blocks", ())
+    return any(has_expressions(block.values) for block in blocks)
 
 
 def _is_about_objects(error: BaseException, traceback: TracebackType | None = None) -> bool:
@@ -141,7 +149,7 @@ def _names_ours(error: BaseException) -> bool:
 
 def _is_users(frame: FrameType) -> bool:
     module = frame.f_globals.get("__name__")
-    return not _stand_ins.is_library(module) and module != "contextlib"
+    return not _stand_ins.is_library(module) and str(module).partition(".")[0] not in ("contextlib", "pandas")
 
 
 def _steps(step: TracebackType | None) -> Iterator[TracebackType]:

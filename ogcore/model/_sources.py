@@ -8,13 +8,17 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ogcore.expression._dtypes import Indicator, Typed, untyped
 from ogcore.expression._expr import Conjunction, Constraint, Expr, coerce
+from ogcore.expression._operands import as_value
 from ogcore.expression._variables import split_names
 from ogcore.expression._walk import variable_names
 from ogcore.formats.formula import Formulas
 from ogcore.formats.source import nearest, quoted
+from ogcore.model._comparison import Comparison
 from ogcore.model._running import flattened
-from ogcore.model._tracing import trace
+from ogcore.model._scope import Scope
+from ogcore.model._tracing import call_by_signature
 from ogcore.values._array import IntervalArray
 from ogcore.values._interval_type import Interval
 
@@ -22,12 +26,14 @@ from ogcore.values._interval_type import Interval
 Symbols: TypeAlias = dict[str, Any]
 
 
-def resolve(source: Any, variables: Any = None, symbols: Symbols | None = None) -> tuple[Expr, tuple[str, ...]]:
+def resolve(
+    source: Any, variables: Any = None, symbols: Symbols | None = None, comparisons: list[Comparison] | None = None
+) -> tuple[Expr, tuple[str, ...]]:
     """Text, an Expr, a number, a callable, a Function or a SymPy expression, with the names of its variables.
 
     Those are `variables` if given, else a callable's parameters, else the names that occur, with x2 before x10.
     """
-    expressions, names = resolve_many(source, variables, symbols)
+    expressions, names = resolve_many(source, variables, symbols, comparisons)
     return only(expressions), names
 
 
@@ -38,11 +44,12 @@ def only(expressions: Sequence[Expr]) -> Expr:
 
 
 def resolve_many(
-    sources: Any, variables: Any = None, symbols: Symbols | None = None
+    sources: Any, variables: Any = None, symbols: Symbols | None = None, comparisons: list[Comparison] | None = None
 ) -> tuple[list[Expr], tuple[str, ...]]:
     """As `resolve`, for lists and arrays of sources and for callables that return such.
 
     Callables and Functions give the order of the variables, each in its turn. The other names come after theirs.
+    With `comparisons`, each callable is compared with its trace, and that comparison is appended for later points.
     """
     symbols = {} if symbols is None else symbols
     names = None if variables is None else names_of(variables, symbols)
@@ -51,6 +58,7 @@ def resolve_many(
     made: list[Expr] = []
     unordered: list[Expr] = []
     unchecked: list[Expr] = []
+    traced: list[Comparison] = []
     for source in flattened(sources):
         if isinstance(source, str):
             made.append(formulas.expression(source))
@@ -58,7 +66,10 @@ def resolve_many(
             continue
         items, own = [source], source.variables if is_function(source) else None
         if is_traced(source):
-            items, own = trace(source, names)
+            call, own = call_by_signature(source, names)
+            items = Scope(own).trace(call, traced)
+        elif comparisons is not None and own is not None:
+            comparisons += comparisons_of(source)
         expressions = [as_function(part) for item in items for part in parts_of(item, symbols)]
         if names is None and own is not None:
             check_declared(expressions, own)
@@ -68,12 +79,24 @@ def resolve_many(
         made += expressions
         unchecked += expressions
     if names is None:
-        return made, (*ordered, *(name for name in sorted_names(unordered) if name not in ordered))
-    check_declared(unchecked, names)
+        names = (*ordered, *(name for name in sorted_names(unordered) if name not in ordered))
+    else:
+        check_declared(unchecked, names)
+    if comparisons is not None:
+        for comparison in traced:
+            comparison.at_sample()
+        comparisons += traced
     return made, names
 
 
+def comparisons_of(function: Any) -> tuple[Comparison, ...]:
+    """Those of the callables that a Function or a VectorFunction was made from."""
+    return getattr(function, "_comparisons", None) or ()
+
+
 def as_function(part: Expr | Constraint) -> Expr:
+    if type(part) is Indicator:
+        return as_value(part)
     if isinstance(part, Constraint):
         raise TypeError("a function is an expression, without a relation: constraints belong in a System")
     return part
@@ -92,7 +115,7 @@ def is_traced(source: object) -> bool:
 def parts_of(source: Any, symbols: Symbols) -> Sequence[Expr | Constraint]:
     """What one item stands for, if it is neither text nor to be traced."""
     if isinstance(source, Expr | Constraint):
-        return [source]
+        return [source.plain if type(source) is Typed else source]
     if is_function(source):
         return source.exprs if hasattr(source, "exprs") else [source.expr]
     if is_from_sympy(source):
@@ -121,7 +144,7 @@ def conjuncts(part: Expr | Constraint) -> Iterator[Constraint]:
     """The constraints that together say the same. An expression alone means that it is 0."""
     stack = [part if isinstance(part, Constraint) else Constraint(part, "==")]
     while stack:
-        constraint = stack.pop()
+        constraint = untyped(stack.pop())
         if isinstance(constraint, Conjunction):
             stack += reversed(constraint.parts)
         else:

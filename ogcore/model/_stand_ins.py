@@ -1,4 +1,4 @@
-"""A second way to run a function on unknowns, for the calls that NumPy offers no protocol for.
+"""Running a function on unknowns, with the calls that NumPy offers no protocol for.
 
 `np.asarray(x, dtype=float)` would make floats, and `np.array([a, b])` makes an array that does not know what it holds.
 So a copy of the function is run, which finds a stand-in wherever it names a module or a function. Neither NumPy nor the
@@ -6,23 +6,27 @@ function's own module is changed. A stand-in does what its original does, unless
 """
 
 import dis
+import os
 import sys
 from collections.abc import Callable
 from functools import lru_cache, partial
 from itertools import pairwise
 from types import BuiltinFunctionType, CellType, CodeType, FunctionType, MethodType, ModuleType
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ogcore.expression._array_functions import FUNCTIONS, constructed, where
-from ogcore.expression._arrays import ExprArray, adopted, array_ufunc
-from ogcore.expression._expr import PI_CONSTANT
-from ogcore.expression._operands import has_expressions, values
+from ogcore.expression._array_functions import constructed, where
+from ogcore.expression._arrays import FUNCTIONS, ExprArray, adopted, array_function, call_ours, is_foreign
+from ogcore.expression._expr import PI_CONSTANT, Constraint, Expr
+from ogcore.expression._operands import array_dtype, cast_all, has_expressions, values
 from ogcore.values._interval_type import Interval
 
 LIBRARIES = ("numpy", "scipy", "ogcore")
 _ROUTINES = (ModuleType, FunctionType, BuiltinFunctionType, MethodType, partial, np.ufunc, type(np.sum))
+_STANDARD_FOLDER = os.path.dirname(os.__file__)
+_BY_TEXT = frozenset(["eval", "exec", "globals", "query", "f_globals"])
+_ITSELF = object()
 
 
 def is_library(module_name: object) -> bool:
@@ -67,46 +71,94 @@ def _of_normal(name: str, x: Any, loc: Any = 0, scale: Any = 1) -> Any:
     return sys.modules["scipy.special"].ndtr(z if name == "cdf" else -z)
 
 
+def _constructor(copies: bool | None, layout: str, keeps_class: bool) -> Callable[..., Any]:
+    def construct(a: Any, dtype: Any = None, order: Any = layout, *, subok: bool = keeps_class, **options: Any) -> Any:
+        array = constructed(a, dtype, order=order, **{"copy": copies, **options})
+        return array.view(np.matrix if subok and isinstance(a, np.matrix) else ExprArray)
+
+    return construct
+
+
+def _full(shape: Any, fill_value: Any, dtype: Any = None, order: Any = "C") -> Any:
+    return np.broadcast_to(constructed(fill_value, dtype), shape).copy(order).view(ExprArray)
+
+
 _CONSTRUCTORS: dict[Any, Callable[..., Any]] = {
-    np.array: partial(constructed, copy=True),
-    **dict.fromkeys([np.asarray, np.asanyarray, np.ascontiguousarray, np.asarray_chkfinite], constructed),
-    np.full: lambda shape, fill_value, dtype=None: np.broadcast_to(constructed(fill_value, dtype), shape).copy(),
+    np.array: _constructor(True, "K", False),
+    np.asarray: _constructor(None, "K", False),
+    np.asarray_chkfinite: _constructor(None, "K", False),
+    np.asanyarray: _constructor(None, "K", True),
+    np.ascontiguousarray: partial(_constructor(None, "C", False), ndmin=1),
+    np.asfortranarray: partial(_constructor(None, "F", False), ndmin=1),
+    np.full: _full,
+    np.isscalar: lambda element: isinstance(element, Expr | Constraint),
 }
+_DISPATCHED = type(np.sum)
 
 
 def call(function: Any, /, *arguments: Any, **options: Any) -> Any:
     """Call a function, or its copy with stand-ins."""
-    arguments = tuple(map(_original, arguments))
-    options = {name: _original(value) for name, value in options.items()}
+    if _StandIn in map(type, arguments):
+        arguments = tuple(map(_original, arguments))
+    if options:
+        options = {name: _original(value) for name, value in options.items()}
     if type(function) is partial:
         return call(function.func, *function.args, *arguments, **{**function.keywords, **options})
-    owner, is_symbolic = getattr(function, "__self__", None), has_expressions([*arguments, *options.values()])
-    if is_symbolic and _is_normal(owner) and function.__name__ in ("cdf", "sf", "pdf"):
-        return _of_normal(function.__name__, *arguments, **options)
-    if is_symbolic and isinstance(owner, np.ufunc) and len(arguments) == 1 + (function.__name__ == "outer"):
-        return array_ufunc(None, owner, function.__name__, *arguments, **options)
-    if isinstance(function, MethodType):
-        return call(function.__func__, function.__self__, *arguments, **options)
-    if isinstance(function, FunctionType) and not is_library(function.__globals__.get("__name__")):
+    if isinstance(function, FunctionType) and not _is_shipped(function):
         return _adopted(_copy(function)(*arguments, **options))
-    if not is_library(type(function).__module__) and isinstance(type(function).__call__, FunctionType):
+    if isinstance(function, MethodType) and not _is_normal(function.__self__):
+        return call(function.__func__, function.__self__, *arguments, **options)
+    if not isinstance(function, _ROUTINES) and isinstance(type(function).__call__, FunctionType):
         return call(type(function).__call__, function, *arguments, **options)
-    if not is_symbolic:
-        return _adopted(function(*arguments, **options))
-    if isinstance(function, np.ufunc) and len(arguments) == function.nin and not options:
-        return array_ufunc(None, function, "__call__", *arguments)
-    ours = _CONSTRUCTORS.get(function) or FUNCTIONS.get(function) or _of_scipy(function)
-    if ours is not None and "out" not in options:
-        return adopted(ours(*arguments, **options))
-    return _adopted(function(*map(_adopted, arguments), **options))
+    if has_expressions([*arguments, *options.values()]):
+        return _on_expressions(function, arguments, options)
+    return _adopted(function(*arguments, **options))
+
+
+def _on_expressions(function: Any, arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    """A call of a library's function. Lists and plain arrays of expressions would not bring it to our protocols."""
+    owner = getattr(function, "__self__", None)
+    if isinstance(function, np.ufunc) or isinstance(owner, np.ufunc):
+        is_indexed = function.__name__ in ("at", "reduceat")
+        return function(*(a if is_indexed and i == 1 else _as_array(a) for i, a in enumerate(arguments)), **options)
+    if _is_normal(owner) and function.__name__ in ("cdf", "sf", "pdf"):
+        return _of_normal(function.__name__, *arguments, **options)
+    arguments = tuple(map(_adopted, arguments))
+    if isinstance(function, _DISPATCHED) and not any(map(_has_foreign, [*arguments, *options.values()])):
+        return array_function(None, function, (), arguments, options)
+    if isinstance(function, _ROUTINES) and function in _CONSTRUCTORS and not _is_of_objects(arguments, options):
+        return _CONSTRUCTORS[function](*arguments, **options)
+    if (ours := _of_scipy(function)) is not None:
+        return call_ours(function, ours, arguments, options)
+    return _adopted(function(*arguments, **options))
+
+
+def _is_of_objects(arguments: tuple[Any, ...], options: dict[str, Any]) -> bool:
+    """Whether a call asks for an array of objects, which may hold anything."""
+    dtype = options.get("dtype", arguments[1] if len(arguments) > 1 else None)
+    return dtype is object or (isinstance(dtype, str) and dtype in ("O", "object"))
+
+
+def _has_foreign(value: Any) -> bool:
+    return any(map(_has_foreign, value)) if isinstance(value, list | tuple) else is_foreign(value)
+
+
+def _as_array(value: Any) -> Any:
+    if isinstance(value, list | tuple) and has_expressions(value):
+        return constructed(value).view(ExprArray)
+    return _adopted(value)
 
 
 def _adopted(value: Any) -> Any:
     """A plain array that holds expressions, or is made to, as an ExprArray on the same memory."""
     if not (type(value) is np.ndarray and value.dtype.kind == "O" and value.ndim):
         return value
-    is_blank = all(item is None or type(item) in (int, float) for item in value.flat)
-    return value.view(ExprArray) if is_blank or has_expressions(value) else value
+    if has_expressions(value):
+        if (agreeing := cast_all(value, array_dtype(value))) is not value and value.flags.writeable:
+            value[...] = agreeing
+    elif not all(item is None or type(item) in (int, float) for item in value.flat):
+        return value
+    return value.view(ExprArray)
 
 
 class _StandIn:
@@ -136,47 +188,93 @@ def _original(value: Any) -> Any:
 
 
 def _stand_in(value: Any) -> Any:
-    return _StandIn(value) if isinstance(value, _ROUTINES) or _is_normal(value) else value
+    if type(value) is np.ufunc or (isinstance(value, _ROUTINES) and not _is_pythons(value)) or _is_normal(value):
+        return _StandIn(value)
+    return value
+
+
+def _is_pythons(routine: Any) -> bool:
+    """Whether it is of the standard library, which needs no stand-ins, and may look at the frame of its caller."""
+    if isinstance(routine, ModuleType):
+        name = getattr(routine, "__spec__", None) and routine.__name__
+    elif isinstance(routine, FunctionType):
+        name = routine.__globals__.get("__name__")
+    else:
+        name = routine.__module__ if isinstance(routine, BuiltinFunctionType) else None
+    return isinstance(name, str) and _is_standard(name)
+
+
+@lru_cache(maxsize=256)
+def _is_standard(module_name: str) -> bool:
+    """Not by its name alone, which a module of the user's may have."""
+    path = getattr(sys.modules.get(module_name), "__file__", None) or _STANDARD_FOLDER
+    return module_name.partition(".")[0] in sys.stdlib_module_names and path.startswith(_STANDARD_FOLDER)
+
+
+def _is_shipped(function: FunctionType) -> bool:
+    return is_library(function.__globals__.get("__name__")) or _is_pythons(function)
 
 
 class _Globals(dict[str, Any]):
     """A module's names as they are at the moment."""
 
-    def __init__(self, original: dict[str, Any], builtins: dict[str, Any]) -> None:
+    __slots__ = ("_function",)
+
+    def __init__(self, function: FunctionType) -> None:
+        original, builtins = function.__globals__, cast(Any, function).__builtins__
         super().__init__({name: original[name] for name in ("__name__", "__package__", "__spec__") if name in original})
-        self["__builtins__"] = {**builtins, "__import__": lambda *what: _stand_in(builtins["__import__"](*what))}
-        self._original = original
+        if _reading(function.__code__).imports:
+            builtins = {**builtins, "__import__": partial(_imported, builtins["__import__"])}
+        self["__builtins__"], self._function = builtins, function
 
     def __missing__(self, name: str) -> Any:
-        return _stand_in(self._original[name])
+        value = self._function.__globals__[name]
+        return _copy(value) if value is self._function else _stand_in(value)  # so that recursion goes as deep
+
+
+def _imported(import_: Callable[..., Any], *what: Any) -> Any:
+    return _stand_in(import_(*what))
 
 
 def _copy(function: FunctionType) -> FunctionType:
-    if _could_tell(function.__code__):
+    if _reading(function.__code__).could_tell:
         return function
-    cells = tuple(map(_cell, function.__closure__ or ()))
-    names = _Globals(function.__globals__, cast(Any, function).__builtins__)
-    copy = FunctionType(function.__code__, names, None, function.__defaults__, cells)
-    copy.__kwdefaults__ = function.__kwdefaults__
+    cells = tuple(_cell(cell, function) for cell in function.__closure__ or ())
+    copy = FunctionType(function.__code__, _Globals(function), function.__name__, function.__defaults__, cells)
+    copy.__kwdefaults__, copy.__dict__ = function.__kwdefaults__, function.__dict__
+    for cell in cells:
+        if _contents(cell) is _ITSELF:
+            cell.cell_contents = copy
     return copy
 
 
-def _cell(cell: CellType) -> CellType:
+def _contents(cell: CellType) -> Any:
     try:
-        found = _stand_in(cell.cell_contents)
+        return cell.cell_contents
     except ValueError:  # it is not yet set
-        return cell
-    return cell if found is cell.cell_contents else CellType(found)
+        return None
 
 
-@lru_cache(maxsize=256)
-def _could_tell(code: CodeType) -> bool:
-    """Whether a copy might act otherwise: if it assigns to outer names, or asks for the identity of anything."""
+def _cell(cell: CellType, function: FunctionType) -> CellType:
+    value = _contents(cell)
+    found = _ITSELF if value is function else _stand_in(value)
+    return cell if found is value else CellType(found)
+
+
+class _Reading(NamedTuple):
+    could_tell: bool  # whether a copy might act otherwise
+    imports: bool
+
+
+@lru_cache(maxsize=1024)
+def _reading(code: CodeType) -> _Reading:
+    """A copy could tell if it assigns to outer names, asks for the identity of anything, or reads names as text."""
+    inner = [_reading(item) for item in code.co_consts if isinstance(item, CodeType)]
+    could_tell = any(item.could_tell for item in inner) or not _BY_TEXT.isdisjoint(code.co_names)
+    imports = any(item.imports for item in inner)
     for before, step in pairwise(dis.get_instructions(code)):
-        if step.opname in ("STORE_GLOBAL", "DELETE_GLOBAL"):
-            return True
-        if step.opname == "IS_OP" and before.opname != "LOAD_CONST":
-            return True
-        if step.opname in ("STORE_DEREF", "DELETE_DEREF") and step.argval in code.co_freevars:
-            return True
-    return any(_could_tell(inner) for inner in code.co_consts if isinstance(inner, CodeType))
+        imports |= step.opname == "IMPORT_NAME"
+        could_tell |= step.opname in ("STORE_GLOBAL", "DELETE_GLOBAL", "LOAD_BUILD_CLASS")
+        could_tell |= step.opname == "IS_OP" and before.opname != "LOAD_CONST"
+        could_tell |= step.opname in ("STORE_DEREF", "DELETE_DEREF") and step.argval in code.co_freevars
+    return _Reading(could_tell, imports)

@@ -13,6 +13,7 @@ from ogcore.expression._expr import Constraint, Expr
 from ogcore.formats.domain import Domain
 from ogcore.formats.files import File
 from ogcore.formats.minibex import read_model
+from ogcore.model._comparison import Comparison
 from ogcore.model._function import Function, functions_of
 from ogcore.model._parameters import Binding, Template
 from ogcore.model._sources import listed
@@ -30,7 +31,7 @@ class System:
     A constraint is text, a comparison of expressions or of arrays of them, a SymPy relation or a callable that returns
     such. An expression alone means that it is 0. `box` maps each variable, or array of them, to its interval, and gives
     the variables their order; with `variables`, it may also be a sequence or an array. `parameters` maps further names
-    to their values, which `at` can change.
+    to their values, which `at` can change. A callable is compared with its trace on floats, unless `check` is false.
 
     >>> s = System(["x^2 + y^2 = 1", "x = y"], {"x": (-2, 2), "y": (-2, 2)})
     >>> s.variables
@@ -39,6 +40,7 @@ class System:
 
     __module__ = "ogcore"
     _binding: Binding | None = None
+    _comparisons: tuple[Comparison, ...] = ()  # of the callables that it was traced from
 
     def __init__(
         self,
@@ -48,15 +50,18 @@ class System:
         objective: Any = None,
         variables: Any = None,
         parameters: Mapping[Any, Any] | None = None,
+        check: bool = True,
     ) -> None:
         if variables is None and not isinstance(box, Mapping):
             raise TypeError("the box must map each variable to its interval, unless variables=[...] gives their order")
         sources = listed(constraints)
-        unknowns = Unknowns(box, [sources, objective], variables, parameters)
+        unknowns = Unknowns(box, [sources, objective], variables, parameters, is_final=False)
         goal = None if objective is None else unknowns.expression(objective)
         self._fill(unknowns.names, unknowns.domain, unknowns.constraints(sources), goal)
         if unknowns.parameters:
             self._bind(unknowns.shapes, unknowns.parameters)
+        if check:
+            self._comparisons = unknowns.compared()
         self._compile_if_large()
 
     def _compile_if_large(self) -> None:
@@ -76,6 +81,17 @@ class System:
         template = Template(roots, self._variables, shapes)
         self._binding = Binding(template, template.updated([None] * len(template.names), values))
 
+    def _compare_at(self, boxes: Bounds) -> None:
+        """Compare each traced callable with its formula, in the boxes of an answer."""
+        if not (self._comparisons and len(boxes)):
+            return
+        names = self._variables
+        if parameters := self.parameters:
+            sides = np.tile([(value.lo, value.hi) for value in parameters.values()], (len(boxes), 1, 1))
+            names, boxes = (*names, *parameters), np.concatenate([boxes, sides], axis=1)
+        for comparison in self._comparisons:
+            comparison.at_boxes(names, boxes)
+
     def at(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> System:
         """This system at other values of some of its parameters. Nothing is read, traced or compiled again.
 
@@ -90,6 +106,7 @@ class System:
             return self
         system = object.__new__(type(self))
         system._variables, system._domain, system._written = self._variables, self._domain, self._written
+        system._comparisons = self._comparisons
         template = self._binding.template
         system._binding = Binding(template, template.updated(self._binding.values, changes))
         return system

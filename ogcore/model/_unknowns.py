@@ -13,11 +13,15 @@ from ogcore.expression._leaves import variables_in
 from ogcore.expression._variables import array_of
 from ogcore.formats.domain import as_domain, is_narrow
 from ogcore.formats.formula import Formulas
+from ogcore.model._comparison import Comparison
+from ogcore.model._parameters import Template
 from ogcore.model._running import flattened
+from ogcore.model._scope import Scope, refuse_enclosing
 from ogcore.model._sources import (
     Symbols,
     as_function,
     check_declared,
+    comparisons_of,
     conjuncts,
     is_from_sympy,
     is_function,
@@ -28,7 +32,7 @@ from ogcore.model._sources import (
     parts_of,
     sorted_names,
 )
-from ogcore.model._tracing import trace, trace_array
+from ogcore.model._tracing import array_call, call_by_signature
 from ogcore.values._array import IntervalArray
 from ogcore.values._boxes import as_interval
 from ogcore.values._elements import Shape, arrays_among, element_names, extent, sides_in, split_element
@@ -41,9 +45,15 @@ class Unknowns:
     """`bounds` is a mapping by name, or any of SciPy's forms. Those name no variable, so the `sources` may.
 
     A System gives the order by `variables` instead, and its `parameters`: names that may occur, but are not unknown.
+    Its formulas may later be used outside its box, which is therefore not final.
     """
 
-    def __init__(self, bounds: Any, sources: Any = (), variables: Any = None, parameters: Any = None) -> None:
+    def __init__(
+        self, bounds: Any, sources: Any = (), variables: Any = None, parameters: Any = None, *, is_final: bool = True
+    ) -> None:
+        self._is_final, self._are_named = is_final, True
+        self._traces: list[Comparison] = []
+        self._of_functions: list[Comparison] = []
         self.symbols: Symbols = {}
         self._sources = sources
         self._from_sympy: dict[int, tuple[Any, Sequence[Expr | Constraint]]] = {}
@@ -87,6 +97,7 @@ class Unknowns:
             self._formulas.expression(part) if isinstance(part, str) else as_function(part)
             for part in self._parts(source, args)
         ]
+        refuse_enclosing(made)
         check_declared(made, self.names + self.constants)
         return made
 
@@ -95,7 +106,7 @@ class Unknowns:
         made: list[Constraint] = []
         unchecked: list[Expr] = []
         for position, source in enumerate(listed(sources), 1):
-            for part in self._parts(source, args, f"constraint {position}"):
+            for part in self._parts(source, args, f"constraint {position}", are_residuals=True):
                 if isinstance(part, str):
                     made += self._formulas.constraints(part, f"constraint {position}")
                     continue
@@ -103,26 +114,53 @@ class Unknowns:
                     made.append(constraint)
                     unchecked.append(constraint.expr)
         if unchecked:
+            refuse_enclosing(unchecked)
             check_declared(unchecked, self.names + self.constants)
         return made
+
+    def on_array(self, function: Any, args: tuple[Any, ...]) -> list[Any]:
+        """What a callable gives on one array of all the variables, however the bounds were given."""
+        return self._scope.trace(array_call(function, len(self.names), args), self._traces)
+
+    def compared(self) -> tuple[Comparison, ...]:
+        """Compare each callable that has been read with its trace, on the domain. Gives what does so at an answer."""
+        for comparison in self._traces:
+            comparison.at_sample()
+        for comparison in self._of_functions:
+            comparison.at_boxes(self.names, self.domain.outer[None], is_sampled=True)
+        return (*self._traces, *self._of_functions)
+
+    @cached_property
+    def _scope(self) -> Scope:
+        enclosures = {}
+        if self.parameters:
+            values = Template([], self.names, self.shapes).updated([None] * len(self.constants), self.parameters)
+            enclosures = {name: value.enclosure for name, value in zip(self.constants, values, strict=True)}
+        return Scope(self.names, self.domain.outer, enclosures, is_final=self._is_final, are_named=self._are_named)
 
     @cached_property
     def _formulas(self) -> Formulas:
         return Formulas(self.names + self.constants)
 
-    def _parts(self, source: Any, args: Any, place: str = "") -> Iterator[Expr | Constraint | str]:
+    def _parts(
+        self, source: Any, args: Any, place: str = "", are_residuals: bool = False
+    ) -> Iterator[Expr | Constraint | str]:
         for entry in flattened(source):
-            for item in self._traced(entry, args) if is_traced(entry) else [entry]:
+            if callable(entry) and is_function(entry):
+                self._of_functions += comparisons_of(entry)
+            for item in self._traced(entry, args, are_residuals) if is_traced(entry) else [entry]:
                 try:
                     yield from [item] if isinstance(item, str) else self._converted(item)
                 except TypeError as error:
                     raise TypeError(f"{place}: {error}" if place else str(error)) from None
 
-    def _traced(self, function: Any, args: Any) -> list[Any]:
+    def _traced(self, function: Any, args: Any, is_residual: bool) -> list[Any]:
         args = args if isinstance(args, tuple) else (args,)  # as SciPy does
         if self._as_in_scipy:
-            return trace_array(function, self.names, args)
-        return trace(function, self.names, args, self.constants)[0]
+            call = array_call(function, len(self.names), args)
+        else:
+            call = call_by_signature(function, self.names, args, self.constants)[0]
+        return self._scope.trace(call, self._traces, is_residual)
 
     def _converted(self, item: Any) -> Sequence[Expr | Constraint]:
         if isinstance(item, Expr | Constraint) or not is_from_sympy(item):
@@ -192,7 +230,7 @@ class Unknowns:
         texts = [constraint.expr for item in written if isinstance(item, str) for constraint in _read(item)]
         found = sorted_names([*texts, *self._roots(written)])
         names = dict.fromkeys([*ordered, *found])
-        arrays = arrays_among(names)
+        arrays, self._are_named = arrays_among(names), bool(names)
         if not names or (len(arrays) == 1 and len(*arrays.values()) == len(names) < count):
             ((name, elements),) = arrays.items() if arrays else [("x", {(0,): ""})]
             shape, is_known = self._arrays.get(name, ((), False))

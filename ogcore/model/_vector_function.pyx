@@ -26,7 +26,8 @@ from ogcore.enclosure._plan import plan_of_many
 from ogcore.enclosure.native import _compiling
 from ogcore.expression._horner import horner_form
 from ogcore.model._calling import call
-from ogcore.model._sources import resolve_many
+from ogcore.model._scope import refuse_enclosing
+from ogcore.model._sources import comparisons_of, resolve_many
 from ogcore.values._array import wrap
 
 cnp.import_array()
@@ -57,17 +58,21 @@ cdef class VectorFunction:
 
     cdef readonly tuple exprs
     cdef readonly tuple variables
+    cdef readonly tuple _comparisons  # of the callables that it was traced from
     cdef dict places
     cdef dict plans  # by the name of the method; each is made on first use
     cdef object __weakref__
 
-    def __init__(self, sources, variables=None):
+    def __init__(self, sources, variables=None, *, check=True):
         if self.plans is not None:
             raise TypeError("a VectorFunction cannot be changed")
+        cdef list comparisons = []
         if isinstance(sources, VectorFunction):
+            comparisons += comparisons_of(sources)
             sources, variables = sources.exprs, sources.variables if variables is None else variables
-        exprs, names = resolve_many(sources, variables)
-        self.exprs, self.variables = tuple(exprs), names
+        exprs, names = resolve_many(sources, variables, None, comparisons if check else None)
+        refuse_enclosing(exprs)
+        self.exprs, self.variables, self._comparisons = tuple(exprs), names, tuple(comparisons) if check else ()
         self.places, self.plans = {name: place for place, name in enumerate(names)}, {}
 
     @cython.final
@@ -155,7 +160,7 @@ cdef class VectorFunction:
         names = _compiling.chosen_methods(methods)
         self.check_initialised()
         function.exprs, function.variables, function.places = self.exprs, self.variables, self.places
-        function.plans = dict(self.plans)
+        function.plans, function._comparisons = dict(self.plans), self._comparisons
         for name in names if self.exprs else ():
             function.plans[name] = _compiling.compiled(function.plan_for(name))
         return function

@@ -117,6 +117,8 @@ def solve(
             account = Account(start, searcher, limits, began, Bounder(system), Borders(system, domain))
             result, failure = _search(account, crew, limits, guard, keeper, progress)
         _raise_if_failed(guard.caught or failure, result)
+        for boxes in (result.solutions, result.undecided, result.inner):
+            system._compare_at(boxes)
         if result.reason == "max_boxes" and max_boxes is None:
             warnings.warn(
                 f"the search stopped at the limit of {boxes_at_limit(result)} stored boxes. The solutions may form a "

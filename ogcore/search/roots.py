@@ -14,12 +14,13 @@ from ogcore.search.problem import UNTRACED, Problem
 from ogcore.search.result import Result
 
 
-def roots(fun: Any, bounds: Any, args: Any = (), **options: Any) -> Result:
+def roots(fun: Any, bounds: Any, args: Any = (), *, check: bool = True, **options: Any) -> Result:
     """Find every point within the bounds at which all the values of `fun(x, *args)` are 0.
 
     fun: a function of one array, as for scipy.optimize.fsolve. It is run on expressions, not on numbers. It may also
         be anything that a System takes as its constraints.
     bounds: a pair (lo, hi) for each unknown, with None for no bound; a scipy.optimize.Bounds; or a mapping by name.
+    check: compare the function with its trace on floats, at some points of the bounds and at those of the answer.
     options: those of `solve`. The timeout counts from this call, so tracing is part of it.
 
     >>> r = roots(lambda x, k: [x @ x - k, x[0] - x[1]], [(-5, 5), (-5, None)], args=(2,))
@@ -42,8 +43,10 @@ def roots(fun: Any, bounds: Any, args: Any = (), **options: Any) -> Result:
         raise ValueError("the function returns no values")
     warn_of_bounds(bounds, len(unknowns.names), any(map(is_traced, sources)))
     warn_of_args(args)
+    system = assemble(unknowns.names, unknowns.domain, constraints, None)
+    system._comparisons = unknowns.compared() if check else ()
     options["timeout"] = time_left(options.get("timeout"), began)
-    return solve(assemble(unknowns.names, unknowns.domain, constraints, None), **options)
+    return solve(system, **options)
 
 
 def _untraced(unknowns: Unknowns, options: dict[str, Any]) -> Result:

@@ -32,7 +32,7 @@ def test_constants_and_functions_as_sources():
 def test_a_callable_is_traced_once():
     calls = []
     function = og.Function(lambda a, b: calls.append(a) or np.abs(a) - b)
-    assert (value(function, -5, 1), value(function, 2, 1), len(calls)) == (4, 1, 1)
+    assert (value(function, -5, 1), value(function, 2, 1), sum(isinstance(a, og.Expr) for a in calls)) == (4, 1, 1)
 
 
 def test_parameters():

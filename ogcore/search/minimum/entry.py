@@ -60,6 +60,7 @@ def minimize(
     *,
     integrality: Any = None,
     max_boxes: int | None = None,
+    check: bool = True,
 ) -> Optimum:
     """Enclose the global minimum of a function, and find a feasible point that is proved to be that good.
 
@@ -72,6 +73,7 @@ def minimize(
     equality_tol: solve the problem in which each equation h = 0 is relaxed to |h| <= equality_tol.
     timeout, workers, executor, progress, checkpoint: as for `solve`. The timeout counts from this call.
     max_boxes: once so many boxes wait, the search goes on depth first. The default is as many as fill 48 MB.
+    check: compare each callable with its trace on floats, at some points of the bounds and at that of the answer.
 
     Ctrl-C raises `Interrupted`, whose `result` is the answer so far.
 
@@ -98,6 +100,7 @@ def maximize(
     *,
     integrality: Any = None,
     max_boxes: int | None = None,
+    check: bool = True,
 ) -> Optimum:
     """As `minimize`, for the global maximum. The answer has `maximum`, and `fun` is its lower end.
 
@@ -123,6 +126,7 @@ def _optimize(
     checkpoint: Path | None,
     integrality: Any,
     max_boxes: int | None,
+    check: bool,
 ) -> Optimum:
     began, mode = perf_counter(), CallersMode()
     with default_mode():
@@ -133,7 +137,7 @@ def _optimize(
         room = None if max_boxes is None else count_of("max_boxes", max_boxes)
         try:
             with tracing_deadline(seconds, began):
-                system = stated(fun, bounds, args, constraints, integrality)
+                system = stated(fun, bounds, args, constraints, integrality, check)
         except Untraced as late:  # any checkpoint is left as it is
             task = Task(Problem(late.unknowns.names, late.unknowns.domain, 1.0, UNTRACED), settings)
             return Optimum(record.Record.unsearched(task)._replace(reason="timeout"))
@@ -169,6 +173,8 @@ def _optimize(
             failure.result = optimum
         if failure is not None:
             raise failure
+        if check and optimum.box is not None:
+            system._compare_at(optimum.box[None])
         return optimum
 
 

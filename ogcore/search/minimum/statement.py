@@ -12,7 +12,6 @@ from ogcore.machine._deadline import OutOfTime
 from ogcore.model._ambiguity import warn_of_args, warn_of_bounds
 from ogcore.model._sources import is_traced, listed
 from ogcore.model._system import System, assemble
-from ogcore.model._tracing import trace_array
 from ogcore.model._unknowns import Unknowns
 from ogcore.values._ends import plain_array
 
@@ -24,7 +23,7 @@ class Untraced(OutOfTime):
         self.unknowns = unknowns
 
 
-def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any) -> System:
+def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any, check: bool = True) -> System:
     if not (isinstance(args, tuple) and not args) and (isinstance(fun, System) or not is_traced(fun)):
         raise TypeError("args are passed to a Python function, and the objective is none")
     sources = [] if constraints is None else [constraints] if _is_of_scipy(constraints) else listed(constraints)
@@ -58,7 +57,10 @@ def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any)
     unknowns.domain.check_order(unknowns.names)
     warn_of_bounds(bounds, len(unknowns.names), not isinstance(fun, System) and is_traced(fun))
     warn_of_args(args)
-    return assemble(unknowns.names, unknowns.domain, made, objective)
+    system = assemble(unknowns.names, unknowns.domain, made, objective)
+    if check:
+        system._comparisons = (*unknowns.compared(), *(fun._comparisons if isinstance(fun, System) else ()))
+    return system
 
 
 def _in_place_of_own(bounds: Any, system: System) -> Any:
@@ -148,7 +150,7 @@ def _unpacked(args: Any, function: Any) -> tuple[Any, ...]:
 
 def _values(function: Any, args: tuple[Any, ...], unknowns: Unknowns) -> list[Expr]:
     """SciPy's constraints get one array, however the bounds were given."""
-    return unknowns.expressions(trace_array(function, unknowns.names, args) if is_traced(function) else function)
+    return unknowns.expressions(unknowns.on_array(function, args) if is_traced(function) else function)
 
 
 def _integers(integrality: Any, names: tuple[str, ...]) -> list[Constraint]:

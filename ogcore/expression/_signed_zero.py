@@ -1,0 +1,86 @@
+"""`copysign` and `arctan2` tell -0.0 from 0.0, which the real numbers do not.
+
+A constant has its sign. A formula that is zero only in places, as x*y is, counts as +0 there. One that may be -0.0 on a
+whole region, as 0*x is, is refused.
+"""
+
+import math
+from typing import NamedTuple
+
+from ogcore.expression._expr import Expr, build, rational, select
+from ogcore.expression._notes import NOTES
+from ogcore.expression._refusals import refusal
+
+_NEVER_NEGATIVE = ("abs", "exp", "exp2", "hypot", "sigmoid", "sign", "cos", "cosh", "acos", "erfc")
+
+
+class Zeros(NamedTuple):
+    """What a node may be on a whole region."""
+
+    node: Expr
+    constant: bool
+    zero: bool
+    negative_zero: bool
+
+
+def copysign(x: Expr, y: Expr) -> Expr:
+    return -abs(x) if _is_negative_zero(y, "copysign") else select(y < 0, -abs(x), abs(x))
+
+
+def arctan2(y: Expr, x: Expr) -> Expr:
+    return -build("atan2", y, x) if _is_negative_zero(y, "arctan2") else build("atan2", y, x)
+
+
+def _is_negative_zero(operand: Expr, name: str) -> bool:
+    if _is_written_negative(operand):
+        return True
+    if (notes := NOTES.get()) is None:
+        return False
+    notes.signed.append(operand)
+    stack = [operand]
+    while stack:
+        node = stack.pop()
+        op, operands = notes.unfolded[id(node)][1:] if id(node) in notes.unfolded else (node.op, node.args)
+        if waiting := [item for item in operands if id(item) not in notes.zeros]:
+            stack += [node, *waiting]
+        else:
+            notes.zeros[id(node)] = _zeros(node, op, [notes.zeros[id(item)] for item in operands])
+    if notes.zeros[id(operand)].negative_zero:
+        raise refusal(f"np.{name} tells -0.0 from 0.0, and this operand may be either on a whole region: add 0.0 to it")
+    return False
+
+
+def _is_written_negative(node: Expr) -> bool:
+    return isinstance(node.known, float) and rational(node) == 0 and math.copysign(1, node.known) < 0
+
+
+def _zeros(node: Expr, op: str, operands: list[Zeros]) -> Zeros:
+    if not operands:
+        return Zeros(node, op == "constant", rational(node) == 0, _is_written_negative(node))
+    first, last = operands[0], operands[-1]
+    constant = all(item.constant for item in operands)
+    if op in ("chi", "minimum", "maximum"):
+        branches = operands[-2:]
+        constant, zero = any(item.constant for item in branches), any(item.zero for item in branches)
+        negative = any(item.negative_zero for item in branches)
+    elif op in ("mul", "div"):
+        zero = first.zero or last.zero
+        constant |= zero
+        negative = any(a.negative_zero or (a.zero and not _is_positive(b)) for a, b in ((first, last), (last, first)))
+    elif op in ("add", "sub"):
+        zero, negative = constant, first.negative_zero and (last.negative_zero if op == "add" else last.zero)
+    elif op in ("floor", "ceil"):
+        constant, zero, negative = True, True, op == "ceil" or first.negative_zero
+    elif op == "sign":
+        constant, zero, negative = True, first.zero, False
+    elif op == "neg":
+        zero = negative = first.zero
+    else:
+        zero, negative = constant, first.negative_zero and op not in _NEVER_NEGATIVE
+    is_possible = rational(node) in (0, None)
+    return Zeros(node, constant, zero and is_possible, negative and is_possible)
+
+
+def _is_positive(factor: Zeros) -> bool:
+    value = rational(factor.node)
+    return value is not None and value >= 0 and not factor.negative_zero

@@ -1,0 +1,332 @@
+"""Functions that a trace could take for others. The comparison with floats is off, so each must be read rightly."""
+
+import functools
+import math
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import ogcore as og
+
+pytestmark = pytest.mark.filterwarnings("error", "ignore::PendingDeprecationWarning")
+M = np.array([[1.0, 2], [3, 5]])
+
+
+def roots(function, bounds, **options):
+    result = og.roots(function, bounds, check=False, **options)
+    assert result.complete and not len(result.undecided)
+    return result.solutions.mean(axis=2).round(9).tolist()
+
+
+def assert_as_on_floats(function, count=4):
+    traced = og.VectorFunction(function, og.variables("x", shape=count), check=False)
+    for point in np.random.default_rng(2).uniform(-2, 2, (24, count)):
+        expected, found = np.asarray(function(point.copy()), float).ravel(), traced.enclose(point, "natural")
+        assert found.lo.tolist() == pytest.approx(expected.tolist(), abs=1e-9) == found.hi.tolist()
+
+
+# Nested calls.
+
+
+def on_a_thread(call):
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(call).result()
+
+
+NESTED = [
+    lambda d: og.maximize(lambda u: (d[0] - u[0]) ** 2, [(0, 2)], check=False).fun,
+    lambda a: og.roots(lambda y: y**2 - a[0], (0.1, 10), check=False).solutions.mean() - 2,
+    lambda a: og.roots(lambda y, k: y**2 - k, (0.1, 10), args=(a,), check=False).solutions.mean() - 2,
+    lambda a: og.roots(og.variables("x", shape=1) ** 2 - a[0], (0.1, 10)).solutions.mean() - 2,
+    lambda a: og.minimize(lambda y: y[0], (0, 9), constraints={"type": "ineq", "fun": lambda y: y - a}).fun,
+    lambda a: og.Function(lambda t: t * a[0], [a[0]], check=False).range([(0, 1)]).outer.hi,
+    lambda a: og.VectorFunction([a[0] * og.variables("x[0]")]).enclose([(0, 1)]).hi[0],
+    lambda a: on_a_thread(lambda: og.maximize(lambda u: u[0] - a[0], [(0, 2)], check=False).fun),
+]
+
+
+@pytest.mark.parametrize("function", NESTED)
+def test_an_unknown_of_an_enclosing_trace_is_refused(function):
+    with pytest.raises(TypeError, match="enclosing call"):
+        og.minimize(function, [(1, 9)], check=False)
+
+
+def test_a_range_within_a_function():
+    def outer(x):
+        return og.Function(lambda x, a=x: (x - a) ** 2).range([(0, 2)]).outer.hi
+
+    with pytest.raises(TypeError, match="enclosing call"):
+        og.Function(outer, check=False)
+
+
+def test_calls_that_share_no_unknown_may_nest():
+    assert roots(lambda x: x - og.roots(lambda x: x**2 - 4, (0, 9)).solutions.mean(), (0, 9)) == [[2]]
+    assert roots(lambda x: og.diff(np.sum(x**3 - 3 * x), x), (0, 9)) == [[1]]
+    square = og.Function(lambda x: x**2)
+    assert roots(lambda x: square(x[0]) - 4, (0, 9)) == [[2]]
+
+
+def test_a_variable_is_the_same_only_by_a_name_that_the_user_gave():
+    x = og.variables("x", shape=1)
+    with pytest.raises(TypeError, match="that it was not given"):
+        og.roots(lambda y: y**2 - x[0], (0.5, 9), check=False)
+    assert roots(lambda y: y[0] ** 2 - x[0], {"x": [(0.5, 9)]}) == [[1]]
+
+
+# State.
+
+
+def test_a_function_runs_once_and_leaves_what_floats_would():
+    def by_argument(x, k):
+        k *= 2
+        y = np.asarray(x, dtype=float) - k
+        k /= 2
+        return y
+
+    k, holder = np.array([1.0]), SimpleNamespace(k=1.0)
+
+    def by_attribute(x):
+        holder.k *= 2
+        y = np.array([x[0] - holder.k], dtype=float)
+        holder.k /= 2
+        return y
+
+    for check in (False, True):
+        for function, args in ((by_argument, (k,)), (lambda x: by_argument(x, k), ()), (by_attribute, ())):
+            assert og.roots(function, (0, 9), args, check=check).solutions.mean().round(9) == 2
+            assert (k.tolist(), holder.k) == ([1], 1)
+
+
+def test_recursion_goes_as_deep_as_without_a_trace():
+    def total(x, depth):
+        return total(x, depth - 1) + 1 if depth else np.asarray(x, dtype=float)
+
+    assert roots(total, (-900, 0), args=(600,)) == [[-600]]
+
+
+def test_names_that_are_read_as_text():
+    assert roots(lambda x: eval("np.sqrt(x) - M[0, 1]"), (0, 9)) == [[4]]
+
+
+# Masks and integers.
+
+
+def test_the_differences_of_a_mask():
+    assert og.minimize(lambda x: np.sum(np.diff(x > 0)), [(-1, 1)] * 2, check=False).minimum == og.Interval(0)
+
+
+@pytest.mark.parametrize(
+    "product",
+    [np.matmul, np.dot, np.inner, np.vdot, functools.partial(np.einsum, "i,i"), lambda a, b: np.convolve(a, b)[2]],
+)
+def test_a_product_of_masks_is_a_mask(product):
+    assert og.maximize(lambda x: 1.0 * product(x > 0, x > -1), [(-1, 1)] * 3, check=False).maximum == og.Interval(1)
+
+
+@pytest.mark.parametrize("sum_", [lambda m: m * m + m, lambda m: np.diff(m) + m[1:], lambda m: abs(m) + np.roll(m, 1)])
+def test_a_sum_of_masks_is_refused(sum_):
+    with pytest.raises(TypeError, match="their `or`"):
+        og.maximize(lambda x: np.max(1.0 * sum_(x > 0)), [(-1, 1)] * 3, check=False)
+
+
+def stores(make):
+    def function(x):
+        y = make(x)
+        y[0] = 2.5 * x[0]
+        y[1:3] = x[1:3] * 3
+        np.put(y, 3, -1.5)
+        return 1.0 * y
+
+    return function
+
+
+def counts_in_an_array_of_floats(x):
+    y = np.zeros_like(x)
+    y[:] = x > 0
+    return [*np.diff(y), *(y + y), y @ y]
+
+
+def adds_at(x):
+    y = x.copy()
+    np.add.at(y, [1, 2], y[:2])
+    return y
+
+
+def writes_through_a_view(x):
+    y = 2 * x.reshape(2, 2).T
+    y.ravel()[0] = 7  # to a copy
+    y.T.ravel()[1] = 8
+    return y
+
+
+def as_matrix(x):
+    return np.matrix(M) + np.diag(x[:2])
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: np.diff(x > 0, 2),
+        lambda x: np.diff([x[0] > 0, x[1] > 0, x[2] > 0]),
+        lambda x: np.diff(x > 0, prepend=0),
+        lambda x: np.diff(np.concatenate([x > 0, x])[:4]),
+        lambda x: np.diff(np.pad(x > 0, 1)),
+        lambda x: np.diff((x > 0).astype(np.uint8)),
+        lambda x: np.tensordot(x > 0, x > -1, 1),
+        lambda x: np.linalg.matrix_power((x > 0).reshape(2, 2), 3),
+        lambda x: np.trace(np.outer(x > 0, x < 1)),
+        lambda x: np.cumsum(x > 0),
+        lambda x: 1.0 * ~((x > 0) * (x < 1)),
+        lambda x: np.maximum(x > 0, x < -1) @ (x < 5),
+        lambda x: np.reciprocal(np.where(x > 0, 1, 2)),
+        lambda x: np.full_like(np.where(x > 0, 1, 2), 2.5),
+        lambda x: np.insert(np.where(x > 0, 1, 2), 1, 3 * x[0]),
+        counts_in_an_array_of_floats,
+        stores(lambda x: np.where(x > 0, 1, 0)),
+        stores(lambda x: np.where(x > 0, 1.0, 0)),
+        stores(lambda x: (x > 0).astype(int)),
+        stores(lambda x: 2 * np.cumsum(x > 0) - 1),
+        stores(lambda x: np.array([np.sum(x > 0) + 1, 0, 0, 0])),
+        stores(lambda x: np.zeros_like(x > 0)),
+        stores(lambda x: x > 0),
+        adds_at,
+        lambda x: np.hypot.reduce(x[:, None], axis=1),
+        lambda x: np.linalg.vector_norm(x.reshape(2, 2), ord=1, axis=(0, 1)) if np.__version__ > "2" else x,
+        lambda x: np.linalg.vector_norm(x.reshape(2, 2), ord=np.inf, keepdims=True) if np.__version__ > "2" else x,
+        lambda x: np.sin(x.reshape(2, 2).T).ravel("K"),
+        lambda x: np.where(x.reshape(2, 2).T > 0, x.reshape(2, 2).T, 0).flatten("A"),
+        lambda x: np.array(np.clip(x.reshape(2, 2, order="F"), -1, 1)).ravel("K"),
+        writes_through_a_view,
+        lambda x: np.linalg.inv(as_matrix(x)) * M,
+        lambda x: np.linalg.solve(M, as_matrix(x)) * M,
+        lambda x: np.clip(as_matrix(x), 0, 4) * M,
+        lambda x: np.sum(as_matrix(x), axis=0) * M,
+        lambda x: M * np.mean(as_matrix(x), axis=1),
+        lambda x: np.concatenate([as_matrix(x), M]) * M,
+        lambda x: np.asanyarray(as_matrix(x)) * M + np.asarray(as_matrix(x)) * M,
+        lambda x: np.copysign(x, -0.0),
+        lambda x: np.copysign(x, np.array([0, -0.0, 1, -0.0], np.float32)),
+        lambda x: np.arctan2(-0.0, x),
+        lambda x: np.arctan2(np.maximum(x, 0), -1),
+        lambda x: x * np.isscalar(x[0]) + np.asarray(x[0]).ndim,
+        lambda x: np.piecewise(x, [x > 0, x > 1], [lambda v: v**2 + x[0], 7, np.exp]),
+        lambda x: np.piecewise(x, [np.arange(4) > 1], [lambda v: v + np.mean(v), 0]),
+    ],
+)
+def test_as_on_floats(function):
+    assert_as_on_floats(function)
+
+
+def test_a_constraint_stays_one_among_residuals():
+    def mixed(x):
+        return np.concatenate([x >= 0, x**2 - 4])
+
+    assert roots(mixed, (-9, 9)) == [[2]]
+
+
+def test_a_product_of_conditions_stays_a_number():
+    x, y = og.variables("x y")
+    assert og.Function((x > 0) * (y > 0) + (x > 1)).enclose([2, 1]) == og.Interval(2)
+
+
+def test_overlapping_operands():
+    assert roots(lambda x: adds_at(x) - [1, 3, 5], [(-9, 9)] * 3) == [[1, 2, 3]]
+
+
+# Powers.
+
+
+def test_a_whole_exponent_allows_a_negative_base():
+    assert roots(lambda x: x ** np.where(x > 0, 2, 3) + 8, (-5, 5)) == [[-2]]
+    assert [2.5] in og.roots(lambda x: (-1) ** np.floor(x) * x - 2.5, (0, 9)).solutions.mean(axis=2).round(9).tolist()
+    best = og.minimize(lambda x: x[0] ** x[1], [(-2, 2), (1, 3)], integrality=[0, 1], check=False)
+    assert best.success and -8 in best.minimum
+
+
+@pytest.mark.parametrize("power", [pow, np.power, np.float_power])
+def test_powers_at_points_and_on_boxes(power):
+    f = og.Function(lambda x, y: power(x, y), check=False)
+    rng = np.random.default_rng(3)
+    for base in (-2.5, -1, 0, 0.5, 3):
+        for exponent in range(-3, 4):
+            value = f.enclose([base, exponent])
+            if base == 0 and exponent < 0:
+                assert value.is_empty
+                continue
+            exact = Fraction(base) ** exponent
+            assert value.lo <= exact <= value.hi and value.width < 1e-12
+            for radii in rng.uniform(0, 2, (5, 2, 2)):
+                around = f.enclose(np.array([[base], [exponent]]) + radii * [-1, 1])
+                assert around.lo <= exact <= around.hi
+    assert f.enclose([-2, (1.1, 1.9)]).is_empty
+
+
+def test_the_bounds_of_a_system_do_not_decide_its_powers():
+    system = og.System([], {"x": (1, 2), "n": (1, 3)}, objective=lambda x, n: x**n)
+    assert -8 in og.minimize(system, {"x": (-2, 2)}, integrality=[0, 1]).minimum
+
+
+def test_other_powers_keep_their_rule():
+    x, y = og.variables("x y")
+    ours = og.Function(x**y)
+    assert ours.enclose([-2, 3]).is_empty and og.Function(lambda a, b: ours(a, b)).enclose([-2, 3]).is_empty
+    assert og.Function(lambda a: a ** og.Interval(3)).enclose([-2]).is_empty
+    assert str(og.System(lambda x, p: x**p - 4, {"x": (-3, 3)}, parameters={"p": 2}).constraints) == "(x^2 - 4 == 0,)"
+
+
+# Refusals.
+
+CHOICES = {0.0, 1.0}
+TABLE = SimpleNamespace(prices=defaultdict(float, {1: 5.0}))
+
+
+def frame_sum(x, **options):
+    return pytest.importorskip("pandas").DataFrame({"a": x, "b": [1.0, 2.0]}).sum(**options).to_numpy()
+
+
+@pytest.mark.parametrize(
+    ("function", "cause"),
+    [
+        (lambda x: np.piecewise(x, [x > 0], [lambda v: v + np.mean(v), 0]) - [3, 5], "each element by itself"),
+        (lambda x: np.piecewise(x, [x > 0], [np.cumsum, 0]), "each element by itself"),
+        (lambda x: np.piecewise(x, [x > 0], [len, 0]), "each element by itself"),
+        (lambda x: np.piecewise(x, [x > 0], [lambda v: v * M[0], 0]), "each element by itself"),
+        (lambda x: x * (x[0] in {0, 1}), "set or a dictionary"),
+        (lambda x: x * (x[0] not in CHOICES), "set or a dictionary"),
+        (lambda x: x * ((x[0], x[1]) in {(0, 1)}), "set or a dictionary"),
+        (lambda x: x * (x[0] in {x[1], 1}), "set or a dictionary"),
+        (lambda x: x * TABLE.prices[x[0]], "set or a dictionary"),
+        (lambda x: x * {True: 1, False: 2}.get(x[0] > 0, 0), "set or a dictionary"),
+        (lambda x: np.nan_to_num([np.sqrt(x[0]), x[1]]), "nan_to_num"),
+        (lambda x: np.copysign(1, 0 * x), "-0.0"),
+        (lambda x: np.arctan2(np.where(x > 1, -0.0, 1), -1), "-0.0"),
+        (lambda x: np.arctan2(-np.zeros_like(x), x), "-0.0"),
+        (lambda x: np.copysign(1, np.ceil(x)), "-0.0"),
+        (lambda x: frame_sum(x, numeric_only=True), "numeric_only"),
+    ],
+)
+def test_refused_by_name(function, cause):
+    with pytest.raises(TypeError, match=cause):
+        og.roots(function, [(0.1, 9)] * 2, check=False)
+
+
+def test_expressions_may_be_the_keys_of_a_cache():
+    @functools.cache
+    def root(t):
+        return np.sqrt(t)
+
+    def function(x):
+        known = {}
+        if x[0] not in known:
+            known[x[0]] = root(x[0])
+        return {known[x[0]] + root(x[0]) - 2 * math.sqrt(4)}
+
+    assert roots(function, (0, 9)) == [[4]]
+
+
+def test_a_frame_sums_as_on_floats():
+    assert_as_on_floats(frame_sum, 2)
