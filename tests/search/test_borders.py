@@ -67,6 +67,17 @@ def test_a_root_just_beyond_an_irrational_bound(equation, side):
     assert not len(og.roots(equation, [side]).solutions)
 
 
+def test_a_bound_may_be_the_outer_double_after_all():
+    result = og.roots("x", [(og.Function("abs(sin(pi))").expr, 1)])
+    assert holds(result.solutions, [0]) or holds(result.undecided, [0])
+
+
+def test_an_equation_that_holds_at_the_bound_decides_only_if_it_is_monotonic():
+    system = og.System("(x - 0.1)*(x - 0.1 + 1e-20) = 0", {"x": ("0.1", 1)})
+    solutions, doubtful = borders.Borders(system, system._domain).sift(np.array([[list(og.Interval("0.1"))]]))
+    assert (len(solutions), len(doubtful)) == (0, 1)
+
+
 def test_open_ends():
     sympy = pytest.importorskip("sympy")
     side = sympy.Interval.Lopen(0, 1)
@@ -115,6 +126,8 @@ def test_a_variable_that_is_fixed_at_no_double():
     assert len(result.inner) == 1 and not len(result.undecided)
     assert 0 in result.volume and 0 in pickle.loads(pickle.dumps(result)).volume
     assert not len(og.solve(og.System("x >= 0.1 + 1e-20", {"x": "0.1"})).inner)
+    below = og.variables("x") <= og.sqrt(2).lo
+    assert not len(og.solve(og.System(below, {"x": og.Function("sqrt(2)").expr}), "hc4").inner)
 
 
 def test_an_interval_is_the_set_that_it_is():
