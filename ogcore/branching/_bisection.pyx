@@ -27,7 +27,7 @@ cdef inline bint is_splittable(Problem problem, const Rule* rule, ival x, int va
         x = integers_in(x)
         if width(x) == 1.0:
             return True
-    elif width(x) < rule.precision[variable]:
+    elif width(x) < rule.precision[variable] or rule.precision[variable] == INFINITY:
         return False
     if width(x) > FINEST * magnitude(x) + 1e-300:
         return True

@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from ogcore.expression._expr import Expr, Rational, as_expr, build, rational
 from ogcore.expression._walk import postorder
+from ogcore.machine._deadline import spend
 from ogcore.model._system import System
 
 LONGEST_NUMBER = 100_000  # bits
@@ -27,22 +28,29 @@ _ARITHMETIC = {"add": operator.add, "sub": operator.sub, "mul": operator.mul}
 
 
 class ExactCheck:
-    def __init__(self, system: System) -> None:
-        self._system = system
-        self._nodes = postorder(*(constraint.expr for constraint in system.constraints))
+    """The system's last constraints may be definitions g - t = 0 of so many `auxiliaries`, which then get their g."""
+
+    def __init__(self, system: System, auxiliaries: int = 0) -> None:
+        self._variables, count = system.variables, len(system.constraints) - auxiliaries
+        self._constraints = system.constraints[:count]
+        self._definitions = {each.expr.args[1].value: each.expr.args[0] for each in system.constraints[count:]}
+        self._nodes = postorder(*self._definitions.values(), *(constraint.expr for constraint in self._constraints))
 
     def solves(self, point: Sequence[float]) -> bool | None:
         """None if that cannot be told. The point is one of the domain."""
-        given = dict(zip(self._system.variables, point, strict=True))
+        given = dict(zip(self._variables, point, strict=True))
         values: dict[int, Rational | None] = {}
         for node in self._nodes:
-            if node.op == "variable":
+            spend(1)
+            if node.op == "variable" and node.value in self._definitions:
+                values[id(node)] = values[id(self._definitions[node.value])]
+            elif node.op == "variable":
                 numerator, denominator = given[node.value].as_integer_ratio()
                 values[id(node)] = numerator if denominator == 1 else Fraction(numerator, denominator)
             else:
                 values[id(node)] = _value(node, [values[id(operand)] for operand in node.args])
         answer: bool | None = True
-        for constraint in self._system.constraints:
+        for constraint in self._constraints:
             value = values[id(constraint.expr)]
             if value is None:
                 answer = None
@@ -60,6 +68,7 @@ def _value(node: Expr, operands: list[Rational | None]) -> Rational | None:
     known = [operand for operand in operands if operand is not None]
     if len(known) < len(operands) or max(map(_bits, known)) > LONGEST_NUMBER:
         return None
+    spend(sum(map(_bits, known)) // 1000)
     if node.op in _ARITHMETIC:
         result: Rational = _ARITHMETIC[node.op](*known)
         return result

@@ -27,11 +27,11 @@ cdef inline bint lies_within(const ival* box, const ival* around, int n) noexcep
     return True
 
 
-cdef inline bint has_volume(Problem problem, const ival* box) noexcept nogil:
-    """In the free variables, of which there must be one."""
+cdef inline bint has_volume(Problem problem, const ival* box, int n) noexcept nogil:
+    """In the free ones of the first n variables, of which there must be one."""
     cdef bint some = False
     cdef int i
-    for i in range(problem.variables):
+    for i in range(n):
         if is_free(problem, i):
             if is_point(box[i]):
                 return False

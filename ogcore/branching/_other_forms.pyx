@@ -33,14 +33,16 @@ cdef class OtherForms:
         return self.wanted != self.made
 
     cdef int make(self) except -1:
-        missing, self.made = self.wanted & ~self.made, self.wanted
+        missing = self.wanted & ~self.made
         with default_mode():
             if missing & TAYLOR:
                 self.taylor = TaylorForms(self.problem.system)
+                self.made |= TAYLOR
             if missing & SHARPER and (system := sharper_system(self.problem.system)) is not None:
                 sharper = Problem(system)
                 self.memory = <char*>allocate(self.keep, verdict_size(sharper), 1)
                 self.sharper = sharper
+        self.made = self.wanted
         return 0
 
     cdef bint refute(self, const ival* box, bint eager, Context* context) noexcept nogil:

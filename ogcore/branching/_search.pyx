@@ -1,5 +1,7 @@
 """Branch and contract, depth first, in compiled code and without the GIL."""
 
+from time import perf_counter
+
 import numpy as np
 
 cimport cython
@@ -7,10 +9,13 @@ cimport numpy as cnp
 from libc.string cimport memcpy
 
 from ogcore._known cimport Watch, assert_keeps, assert_split, begin_box, is_on, known_of
+from ogcore.branching._auxiliaries cimport (
+    enclose_auxiliaries, is_alone_in_own_sides, judge_own_sides, narrow_auxiliaries,
+)
 from ogcore.branching._bisection cimport Grain, Rule, choose_variable, cut, mark_splittable
 from ogcore.branching._box_list cimport BoxList, make_room, push, release
 from ogcore.branching._certificate cimport (
-    NO_PROOF, NO_SOLUTION, ONE_SOLUTION, Proof, at_most_one_zero, certificate_size, certify,
+    NO_PROOF, NO_SOLUTION, ONE_SOLUTION, ONE_ZERO, Proof, at_most_one_zero, certificate_size, certify,
 )
 from ogcore.branching._measures cimport has_volume, is_fine, is_free, is_one_point, is_tight, lies_within, round_inward
 from ogcore.branching._noise cimport (
@@ -34,6 +39,7 @@ from ogcore._known import assert_covers
 from ogcore.branching._exact_points import ExactCheck
 from ogcore.branching._outcome import ASIDE, Outcome
 from ogcore.branching._strategies import Plan, make_plan
+from ogcore.machine._deadline import Deadline, OutOfTime
 from ogcore.machine._rounding import default_mode
 from ogcore.values._boxes import as_boxes
 
@@ -65,6 +71,7 @@ cdef class Searcher:
     """One thread's share of a search. What its contractors learn carries over from one `run` to the next.
 
     `precision` is one width, or one for each variable. None and 0 stand for the default, which is no width at all.
+    An infinite one keeps a variable from being split.
     """
 
     cdef object plan
@@ -72,6 +79,7 @@ cdef class Searcher:
     cdef Problem problem
     cdef Contractor contractor
     cdef Rule rule
+    cdef int auxiliaries, own    # how many variables are auxiliaries, and how many come before those
     cdef readonly int free       # how many variables are neither fixed nor integers
     cdef readonly bint isolated  # there are as many equations, so that solutions are points as a rule
     cdef readonly bint thick     # there are interval constants
@@ -84,6 +92,7 @@ cdef class Searcher:
     cdef char* thick_constraints
     cdef ival* box
     cdef ival* root
+    cdef ival* spare
     cdef ival* thick_root  # the latest wide root of this run, if `has_thick_root`
     cdef bint has_thick_root
     cdef BoxList lists[<int>KINDS]
@@ -113,7 +122,8 @@ cdef class Searcher:
             <const double*>cnp.PyArray_DATA(self.precision), NULL, self.plan.by_smear and problem.square,
             self.plan.many_scales,
         )
-        self.judges_every_box = problem.equations == 0 or not self.plan.refutes
+        self.auxiliaries, self.own = self.plan.auxiliaries, n - self.plan.auxiliaries
+        self.judges_every_box = problem.equations == self.auxiliaries or not self.plan.refutes
         self.keep = []
         self.scratch = <char*>allocate(self.keep, self.contractor.scratch_size, 1)
         size = max(certificate_size(problem), verdict_size(problem), noise_size(problem), smear_size(problem))
@@ -121,14 +131,15 @@ cdef class Searcher:
         self.marks = <char*>allocate(self.keep, <size_t>n + problem.count, 1)
         self.thick = mark_thick(problem, self.marks + n)
         self.thick_constraints = self.marks + n if self.thick else NULL
-        self.box = <ival*>allocate(self.keep, 4 * <size_t>n, sizeof(ival))
+        self.box = <ival*>allocate(self.keep, 5 * <size_t>n, sizeof(ival))
+        self.spare = self.box + 4 * n
         self.root, self.thick_root, self.streak.hull = self.box + n, self.box + 2 * n, self.box + 3 * n
         cdef Mode saved
         enter_upward(&saved)
-        for i in range(n):
+        for i in range(self.own):
             self.free += is_free(problem, i)
         leave(&saved)
-        self.isolated = problem.equations >= self.free
+        self.isolated = problem.equations - self.auxiliaries >= self.free
         self.forms = OtherForms(problem)
 
     def copy(self):
@@ -155,7 +166,7 @@ cdef class Searcher:
     cdef void give_up(self, const ival* box, int depth) noexcept nogil:
         if self.forms.ask_for(SHARPER):
             push(&self.lists[<int>PENDING], box, depth, self.problem.variables)
-        elif self.problem.has_integers and is_one_point(box, self.problem.variables):
+        elif self.problem.has_integers and is_one_point(box, self.own):
             self.file(TO_CHECK, box)
         else:
             self.file(UNDECIDED, box)
@@ -167,6 +178,12 @@ cdef class Searcher:
         cdef Proof proof = certify(self.problem, box, attempts, self.root, self.memory, context)
         if proof == NO_PROOF or proof == NO_SOLUTION:
             return proof == NO_SOLUTION
+        if proof == ONE_SOLUTION and self.auxiliaries and not is_alone_in_own_sides(
+            self.problem, self.auxiliaries, self.root, self.spare, self.memory, context
+        ):
+            if context.expired:
+                return False
+            proof = ONE_ZERO
         if proof == ONE_SOLUTION:
             self.file(SOLUTIONS, self.root)
         elif self.problem.has_integers and self.free == 0:
@@ -180,14 +197,18 @@ cdef class Searcher:
         return True
 
     cdef bint settle_by_enclosure(self, const ival* box, Context* context) noexcept nogil:
-        cdef Verdict verdict = judge(self.problem, box, True, self.memory, context)
+        cdef Verdict verdict
+        if self.auxiliaries:
+            verdict = judge_own_sides(self.problem, self.auxiliaries, box, self.spare, self.memory, context)
+        else:
+            verdict = judge(self.problem, box, True, self.memory, context)
         assert_keeps(context.known, "verdict", box, verdict != REFUTED)
         if verdict != SATISFIED:
             return verdict == REFUTED
         # A multiple root is not a solution even where it is exact: its neighbours cannot be told from it.
-        if (self.problem.has_integers or self.problem.variables == 0) and is_one_point(box, self.problem.variables):
+        if (self.problem.has_integers or self.own == 0) and is_one_point(box, self.own):
             self.file(SOLUTIONS, box)
-        elif self.problem.equations == 0 or has_volume(self.problem, box):
+        elif self.problem.equations == self.auxiliaries or has_volume(self.problem, box, self.own):
             self.file(INNER, box)
             self.judges_every_box = True
         else:
@@ -226,6 +247,10 @@ cdef class Searcher:
             return  # this run has already reported a box that holds all of it
         if self.rule.grain == NULL and (self.spills or is_within_reach(&self.streak, box, n)):
             self.file(SET_ASIDE, box)
+            return
+        if self.auxiliaries and not narrow_auxiliaries(
+            self.problem, self.auxiliaries, box, self.spare, self.memory, context
+        ):
             return
         context.nearly_linear, context.gaps, context.scores = False, NULL, NULL
         begin_box(context.known, box)
@@ -332,7 +357,7 @@ cdef class Searcher:
         points = found[<int>TO_CHECK]
         with default_mode():
             if self.exact is None:
-                self.exact = ExactCheck(self.problem.system)
+                self.exact = ExactCheck(self.problem.system, self.auxiliaries)
             answers = [self.exact.solves(point) for point in points[..., 0].tolist()]
         for kind, answer in ((SOLUTIONS, True), (UNDECIDED, None)):
             found[kind] = np.concatenate([found[kind], points[[each is answer for each in answers]]])
@@ -400,7 +425,11 @@ cdef class Searcher:
                 nodes += more
                 if self.forms.wanted == self.forms.made:
                     break
-                self.forms.make()
+                try:
+                    with Deadline(perf_counter() + (context.deadline - clock())):
+                        self.forms.make()
+                except OutOfTime:
+                    break
             levels = np.full(pending.count + self.lists[<int>SET_ASIDE].count, ASIDE, np.int32)
             if pending.count:
                 memcpy(cnp.PyArray_DATA(levels), pending.depths, pending.count * sizeof(int))
@@ -429,6 +458,8 @@ cdef class Searcher:
         open_context(&context)
         with nogil:
             enter_upward(&saved)
+            enclose_auxiliaries(self.problem, self.auxiliaries, a, <char*>(b + n), &context)
+            enclose_auxiliaries(self.problem, self.auxiliaries, b, <char*>(b + n), &context)
             for i in range(n):
                 within &= is_subset(a[i], b[i])
                 around &= is_subset(b[i], a[i])

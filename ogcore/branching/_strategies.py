@@ -29,6 +29,7 @@ class Plan(NamedTuple):
     by_smear: bool = True  # split the variable of largest smear, not each in turn
     many_scales: float = 1e17  # cut on a logarithmic scale where the ends of a side differ by more
     refutes: bool = True  # the contractor surely drops a box on which an enclosure misses its target
+    auxiliaries: int = 0  # how many variables are; see _auxiliaries.pyx
 
 
 def _as_in_the_report(problem: Problem, propagator: Contractor) -> Plan:

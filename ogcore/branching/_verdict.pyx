@@ -6,7 +6,7 @@ from ogcore.contractors._sides cimport *
 from ogcore.operations._opcodes cimport OP_ATAN2, OP_CEIL, OP_CHI, OP_CONSTANT, OP_FLOOR, OP_SIGN
 from ogcore.operations._operations cimport stays_continuous
 from ogcore.tape._sweeps cimport continuous, natural
-from ogcore.tape._tape cimport Code, Instruction
+from ogcore.tape._tape cimport Instruction
 from ogcore.tape._work cimport lay_out
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ogcore import _stored
 from ogcore.expression._expr import Constraint, Expr
+from ogcore.expression._sharing import shared_parts
 from ogcore.formats.domain import Domain
 from ogcore.formats.files import File
 from ogcore.formats.minibex import read_model
@@ -65,8 +66,11 @@ class System:
         self._compile_if_large()
 
     def _compile_if_large(self) -> None:
-        """Tapes are made on first use, which for a large system would take a solve past its time limit."""
-        if len(self._written[0]) > LARGE:
+        """Tapes are made on first use, which for a large system would use up a solve's time.
+
+        A solve does without them if the constraints have much in common.
+        """
+        if len(self._written[0]) > LARGE and not shared_parts([constraint.expr for constraint in self._written[0]]):
             _ = self._functions
 
     def _fill(

@@ -34,9 +34,9 @@ LARGEST_BATCH = 1 << 12  # sides that go to the whole system's searcher together
 LARGEST_STACK = 1 << 22  # sides that a run adds to its pending boxes
 
 
-def searcher_by_blocks(problem: Problem, precision: Bounds) -> Searcher | BlockSearcher:
+def searcher_by_blocks(problem: Problem, precision: Bounds, auxiliaries: int = 0) -> Searcher | BlockSearcher:
     """With the strategy `auto`, and a precision for each variable."""
-    plan, labels = STRATEGIES["auto"](problem), find_blocks(problem)
+    plan, labels = STRATEGIES["auto"](problem)._replace(auxiliaries=auxiliaries), find_blocks(problem)
     if labels is None or _has_one_core(labels[0]):
         return Searcher(problem.system, plan, precision)
     whole = Searcher(problem.system, plan._replace(contractor=NewtonFirst(plan.contractor)), precision)

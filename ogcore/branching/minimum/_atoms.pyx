@@ -30,6 +30,10 @@ cdef class Atoms:
         self.nonlinear = <bint*>allocate(self.keep, self.count, sizeof(bint))
         for i in range(self.count):
             (<Node>nodes[i]).place = i
+        for node in nodes:
+            if node.kind == "opaque":
+                self.keep.append(Tape(node.expr, {name: (<Node>each).place for name, each in node.named.items()}))
+                self.atoms[node.place].code = &(<Tape>self.keep[len(self.keep) - 1]).code
         self.objective = lifter.objective.place
         self.minorant = -1 if lifter.minorant is None else lifter.minorant.place
         terms = 0
@@ -58,9 +62,7 @@ cdef int fill(Atoms graph, Node node, int terms) except -1:
             term.atom = (<Node>node.operands[i]).place
             term.factor = node.factors[i] if atom.kind == SUM else one()
             term.inverse, term.middle = recip(term.factor), midpoint(term.factor)
-        if atom.kind == OPAQUE:
-            graph.keep.append(node.tape)
-            atom.code, atom.risky = &(<Tape?>node.tape).code, True
+        atom.risky = atom.kind == OPAQUE
         return atom.y
     if node.operands:
         atom.x, atom.y = (<Node>node.operands[0]).place, (<Node>node.operands[len(node.operands) - 1]).place

@@ -2,6 +2,7 @@ cimport cython
 
 from ogcore.branching.minimum._goal cimport Goal
 from ogcore.branching.minimum._quadratic cimport Quadratic
+from ogcore.branching.minimum._shared_parts cimport SharedParts
 from ogcore.branching.minimum._witness cimport Witness
 from ogcore.contractors._context cimport Context
 from ogcore.machine._lanes cimport ival
@@ -12,10 +13,11 @@ from ogcore.tape._tape cimport Code
 cdef class Descent:
     cdef Goal goal
     cdef Witness witness
+    cdef SharedParts parts
     cdef Quadratic program    # None for a problem that is too large for it
     cdef list keep
     cdef ival* limits         # [variables]
-    cdef ival* spot           # [variables] the point at which tapes are evaluated
+    cdef ival* spot           # [variables + parts] the point at which tapes are evaluated
     cdef ival* values         # [slots]
     cdef ival* slopes         # [slots]
     cdef ival* results        # [conditions] at the spot

@@ -11,7 +11,7 @@ from ogcore.branching.minimum._goal cimport IMPLIED, WHOLE, Condition
 from ogcore.branching.minimum._quadratic cimport dot
 from ogcore.contractors._context cimport out_of_time
 from ogcore.machine._memory cimport allocate
-from ogcore.tape._sweeps cimport continuous, natural, reverse, variable_slope
+from ogcore.tape._sweeps cimport continuous, natural, reverse
 
 MOST_CELLS = 400_000  # variables * (variables + conditions), for dense matrices
 
@@ -24,9 +24,10 @@ cdef class Descent:
     def __cinit__(self, Witness witness):
         cdef size_t n = witness.goal.variables, m = witness.goal.count
         self.goal, self.witness, self.keep = witness.goal, witness, []
-        self.limits = <ival*>allocate(self.keep, 2 * n + m + 2 * self.goal.most_slots, sizeof(ival))
+        self.parts = SharedParts(self.goal)
+        self.limits = <ival*>allocate(self.keep, 2 * n + self.goal.parts + m + 2 * self.goal.most_slots, sizeof(ival))
         self.spot = self.limits + n
-        self.results = self.spot + n
+        self.results = self.spot + n + self.goal.parts
         self.values = self.results + m
         self.slopes = self.values + self.goal.most_slots
         self.x = <double*>allocate(self.keep, 6 * n + 2 * m, sizeof(double))
@@ -78,6 +79,8 @@ cdef class Descent:
         for i in range(self.goal.variables):
             self.spot[i] = point(x[i])
         self.work += (8 if with_slopes else 3) * self.goal.size
+        if self.program is not None:
+            self.parts.enclose(self.spot, with_slopes)
         for i in range(-1, self.goal.count if self.program is not None else 0):
             code = self.goal.objective if i < 0 else self.goal.conditions[i].code
             z = natural(code, self.spot, self.values)
@@ -89,6 +92,7 @@ cdef class Descent:
                 self.results[i] = z
             if with_slopes:
                 self.differentiate(code, self.gradient if i < 0 else self.program.rows + i * self.moving)
+        self.work, self.parts.work = self.work + self.parts.work, 0
         return True
 
     cdef void differentiate(self, const Code* code, double* row) noexcept nogil:
@@ -98,12 +102,10 @@ cdef class Descent:
             continuous(code, self.values, self.slopes)
         reverse(code, self.values, self.slopes, 0)
         memset(row, 0, self.moving * sizeof(double))
-        for j in range(code.used):
-            place = self.place[code.variable[j]]
-            if place >= 0:
-                slope = variable_slope(code, self.slopes, j)
-                if is_bounded(slope):
-                    row[place] = midpoint(slope) * self.units[place]
+        for j in range(self.parts.gradient(code, self.slopes)):
+            place, slope = self.place[self.parts.variable[j]], self.parts.slope[j]
+            if place >= 0 and is_bounded(slope):
+                row[place] = midpoint(slope) * self.units[place]
 
     cdef double violation(self, int index) noexcept nogil:
         cdef ival target = self.goal.conditions[index].target

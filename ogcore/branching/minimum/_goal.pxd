@@ -29,6 +29,8 @@ cdef class Goal:
     cdef bint* integral     # [variables]
     cdef bint has_integers
     cdef const Code* objective
+    cdef int parts          # that many conditions share; see _shared_parts.pyx
+    cdef const Code** definitions  # [parts] each reads only earlier ones
     cdef int count
     cdef Condition* conditions
     cdef int equations      # of the kind ZERO

@@ -14,6 +14,7 @@ from ogcore.tape._tape cimport Tape
 
 from ogcore.branching.minimum._growth import minorant
 from ogcore.expression._equal_forms import sharpened
+from ogcore.expression._sharing import shared_parts, with_parts_named
 from ogcore.values._interval_type import Interval
 
 cdef dict DEMANDS = {"==": ZERO, "<=": WITHIN, ">=": WITHIN, "<": STRICTLY, ">": STRICTLY, "integer": WHOLE}
@@ -67,9 +68,14 @@ cdef int add_conditions(Goal goal, Lifter lifter, names, list constraints, doubl
     cdef int index, other, sign
     goal.count = len(constraints)
     goal.conditions = <Condition*>allocate(goal.keep, goal.count, sizeof(Condition))
+    cdef list roots = [constraint.expr for constraint in constraints]
+    cdef dict places = lifter.places
+    if parts := shared_parts(roots):
+        roots, definitions = with_parts_named(roots, parts, names)
+        places = add_parts(goal, lifter, definitions)
     for index, constraint in enumerate(constraints):
         condition, sign = &goal.conditions[index], SIGNS.get(constraint.relation, 0)
-        condition.code, form = compile_tape(goal, constraint.expr, lifter.places), lifter.lift(constraint.expr)
+        condition.code, form = compile_tape(goal, roots[index], places), lifter.lift(roots[index])
         condition.demand = DEMANDS[constraint.relation]
         if condition.demand == WHOLE:
             condition.target = entire()
@@ -96,6 +102,17 @@ cdef int add_conditions(Goal goal, Lifter lifter, names, list constraints, doubl
         goal.conditions[other].demand = IMPLIED
     goal.equations = sum([goal.conditions[index].demand == ZERO for index in range(goal.count)])
     return 0
+
+
+cdef dict add_parts(Goal goal, Lifter lifter, dict definitions):
+    """Returns the places of the variables and the parts."""
+    cdef dict places = lifter.places | {name: goal.variables + i for i, name in enumerate(definitions)}
+    goal.definitions = <const Code**>allocate(goal.keep, len(definitions), sizeof(Code*))
+    for name, expr in definitions.items():
+        goal.definitions[goal.parts] = compile_tape(goal, expr, places)
+        goal.parts += 1
+        lifter.define(name, expr)
+    return places
 
 
 cdef bint has_bounded_enclosure(Goal goal) except -1:

@@ -33,6 +33,6 @@ cdef void check_monotonicity(Known* known, Goal goal, const ival* box, Finding f
         known.held = 0
     elif finding != NOTHING:
         assert_face(known, "objective on a face", goal.objective, box, False, NULL)
-        for i in range(goal.count):
+        for i in range(0 if goal.parts else goal.count):  # a point has no sides for shared parts
             assert_face(known, "constraint on a face", goal.conditions[i].code, box, False, &goal.conditions[i].target)
         known.held &= points_in(known, box)

@@ -18,7 +18,8 @@ cdef class Node:
     cdef dict form       # of a sum
     cdef tuple exponent  # of a power with a rational one
     cdef Node divisor
-    cdef object tape
+    cdef object expr     # of an opaque one,
+    cdef dict named      # and its operands by their names there
 
 
 @cython.final
@@ -29,6 +30,7 @@ cdef class Lifter:
     cdef dict known      # nodes by what they compute
     cdef dict monomials  # the node of each monomial that has one
     cdef dict forms      # by the identity of an Expr
+    cdef dict parts      # the form of each shared part, by its name
     cdef list rows       # the sums that constraints bound
     cdef list lifted     # the expressions, whose identities must stay their own
     cdef Node objective
@@ -40,6 +42,8 @@ cdef class Lifter:
     cdef bint is_constant(self, int index) except -1
     cdef Node new_node(self, key, str kind, tuple operands)
     cdef dict constant_form(self, key, ival value)
+    cdef int define(self, str name, expr) except -1
+    cdef dict as_node(self, dict form)
     cdef dict lift(self, expr)
     cdef dict leaf(self, expr)
     cdef dict operand(self, expr, dict uses)

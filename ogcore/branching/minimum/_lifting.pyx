@@ -16,7 +16,6 @@ from ogcore.machine._deadline cimport spend
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.operations._opcodes cimport *
 from ogcore.operations._operations cimport evaluate
-from ogcore.tape._tape cimport Tape
 from ogcore.values._interval_type cimport Interval
 
 from ogcore.expression._walk import variable_names
@@ -122,7 +121,7 @@ cdef class Lifter:
 
     def __cinit__(self, dict places, sides, integral):
         cdef Node node
-        self.variables, self.places = len(places), places
+        self.variables, self.places, self.parts = len(places), places, {}
         self.nodes, self.known, self.monomials, self.forms, self.rows, self.lifted = [], {}, {}, {}, [], []
         for (lo, hi), whole in zip(sides, integral):
             node = self.new_node(None, "variable", ())
@@ -188,6 +187,16 @@ cdef class Lifter:
 
     # From expressions to forms.
 
+    cdef int define(self, str name, expr) except -1:
+        """From now on, the variable of this name stands for the expression."""
+        cdef dict form = self.lift(expr)
+        self.parts[name] = self.as_node(form) if len(form) > LONGEST_COPY else form
+        return 0
+
+    cdef dict as_node(self, dict form):
+        """A sum as one term, which is never multiplied out again."""
+        return form_of(self.curve(OP_SMALL_POWER, self.sum_node(form, True), ONE))
+
     cdef dict lift(self, expr):
         cdef dict uses = {}, passes = {}, form, first, second
         cdef int count
@@ -223,7 +232,7 @@ cdef class Lifter:
             if len(form) > LONGEST_COPY:
                 count = max([passes.pop(id(operand), 0) for operand in args]) + (2 * len(changed or ()) > len(form))
                 if uses[id(item)] > 1 or count > MOST_PASSES:
-                    form = form_of(self.curve(OP_SMALL_POWER, self.sum_node(form, True), ONE))
+                    form = self.as_node(form)
                 elif count:
                     passes[id(item)] = count
             self.forms[id(item)] = form
@@ -242,6 +251,8 @@ cdef class Lifter:
         known = expr.known
         if known is None:
             if expr.op == "variable":
+                if expr.value in self.parts:
+                    return dict(self.parts[expr.value])
                 return {((self.places[expr.value], 1),): ONE}
             return self.constant_form(None, (<Interval?>expr.value).value)
         if isinstance(known, Interval):
@@ -252,9 +263,14 @@ cdef class Lifter:
         """A branch that is not taken need not be defined, so what is in it cannot be atoms."""
         cdef Node node = self.known.get(id(expr))
         if node is None:
-            places = sorted([self.places[name] for name in variable_names([expr])])
-            node = self.new_node(id(expr), "opaque", tuple([self.nodes[place] for place in places]))
-            node.tape = Tape(expr, self.places)
+            named = {
+                name: self.node_of(self.parts[name]) if name in self.parts else self.nodes[self.places[name]]
+                for name in sorted(variable_names([expr]))
+            }
+            indices = sorted({(<Node>operand).index for operand in named.values()})
+            spend(len(indices))
+            node = self.new_node(id(expr), "opaque", tuple([self.nodes[index] for index in indices]))
+            node.expr, node.named = expr, named
         return form_of(node)
 
     cdef dict combine(self, expr, dict first, dict second):

@@ -20,18 +20,21 @@ cdef enum:
 cdef class Slopes:
     def __cinit__(self, Goal goal):
         cdef const Code* code
-        cdef int i, j, n = goal.variables
-        self.goal, self.keep = goal, []
+        cdef int i, j, n = goal.variables, sides = n + goal.parts
+        self.goal, self.parts, self.keep = goal, SharedParts(goal), []
         self.memory = <ival*>allocate(self.keep, work_size(goal.objective) + 2 * goal.most_slots * sizeof(ival), 1)
-        self.around = <ival*>allocate(self.keep, 2 * n, sizeof(ival))
-        self.gradient = self.around + n
-        self.barred = <char*>allocate(self.keep, n, 2)
-        self.always = self.barred + n
+        self.around = <ival*>allocate(self.keep, sides + n, sizeof(ival))
+        self.gradient = self.around + sides
+        self.barred = <char*>allocate(self.keep, sides, 2)
+        self.always = self.barred + sides
         for i in range(goal.count):
             code = goal.conditions[i].code
             if is_bounded(goal.conditions[i].target) or goal.conditions[i].demand == WHOLE:
                 for j in range(code.used):
                     self.always[code.variable[j]] = DOWN | UP
+        for i in reversed(range(goal.parts)):
+            for j in range(goal.definitions[i].used if self.always[n + i] else 0):
+                self.always[goal.definitions[i].variable[j]] = DOWN | UP
         self.useful = any([not self.always[i] for i in range(n)])
 
     cdef double lower_bound(self, const ival* box) noexcept nogil:
@@ -79,6 +82,19 @@ cdef class Slopes:
                 slope = neg(slope)
             self.barred[code.variable[j]] |= DOWN * (not is_nonnegative(slope)) | UP * (not is_nonpositive(slope))
 
+    cdef void pass_on_bars(self, int part) noexcept nogil:
+        """Bar each move that might move a shared part in a way that is barred, or make it jump or leave its domain."""
+        cdef const Code* code = self.goal.definitions[part]
+        cdef ival slope
+        cdef int j, ways = self.barred[self.goal.variables + part]
+        cdef int reversed_ways = DOWN * (ways & UP != 0) | UP * (ways & DOWN != 0)
+        for j in range(code.used):
+            slope = self.parts.partials[self.parts.first[part] + j]
+            if not self.parts.smooth[part]:
+                self.barred[code.variable[j]] = DOWN | UP
+            self.barred[code.variable[j]] |= ways * (not is_nonpositive(slope))
+            self.barred[code.variable[j]] |= reversed_ways * (not is_nonnegative(slope))
+
     cdef Finding examine(self, ival* box) noexcept nogil:
         """The test of monotonicity.
 
@@ -104,15 +120,20 @@ cdef class Slopes:
         memset(self.gradient, 0, n * sizeof(ival))
         for i in range(code.used):
             self.gradient[code.variable[i]] = variable_slope(code, slopes, i)
-        memcpy(self.barred, self.always, n)
+        memcpy(self.barred, self.always, n + self.goal.parts)
         for i in range(n):
             slope = self.gradient[i]
             self.barred[i] |= DOWN * (not is_nonnegative(slope)) | UP * (not is_nonpositive(slope))
             if is_point(self.around[i]):
                 self.barred[i] = DOWN | UP
             open_ways |= ~self.barred[i] & (DOWN | UP)
-        for i in range(self.goal.count if open_ways else 0):
-            self.bar_moves(i)
+        if open_ways:
+            self.parts.enclose(self.around, True)
+            self.work, self.parts.work = self.work + self.parts.work, 0
+            for i in range(self.goal.count):
+                self.bar_moves(i)
+            for i in reversed(range(self.goal.parts)):
+                self.pass_on_bars(i)
         for i in range(n):
             for way in range(DOWN, UP + 1):
                 if self.barred[i] & way:

@@ -1,6 +1,7 @@
 cimport cython
 
 from ogcore.branching.minimum._goal cimport Condition, Goal
+from ogcore.branching.minimum._shared_parts cimport SharedParts
 from ogcore.machine._lanes cimport ival
 from ogcore.tape._tape cimport Code
 
@@ -8,10 +9,11 @@ from ogcore.tape._tape cimport Code
 @cython.final
 cdef class Witness:
     cdef Goal goal
+    cdef SharedParts parts
     cdef list keep
     cdef double value     # some feasible point of `best` has at most this value; infinity while there is none
     cdef ival* best       # [variables]
-    cdef ival* box        # [variables] on trial
+    cdef ival* box        # [variables + parts] on trial
     cdef ival* values     # [slots]
     cdef ival* slopes     # [slots]
     cdef char* solved     # [conditions] the existence test covers this equation
@@ -34,6 +36,7 @@ cdef class Witness:
     cdef bint offer(self, const double* x, bint with_existence) noexcept nogil
     cdef bint refutes(self, const ival* box) noexcept nogil
     cdef ival enclose(self, const Code* code) noexcept nogil
+    cdef bint enclose_parts(self, bint with_slopes) noexcept nogil
     cdef bint holds(self, const Condition* condition) noexcept nogil
     cdef bint accept(self) noexcept nogil
     cdef bint choose_unknowns(self) noexcept nogil

@@ -11,7 +11,7 @@ from libc.string cimport memcpy, memset
 from ogcore._interval cimport *
 from ogcore.branching.minimum._goal cimport IMPLIED, STRICTLY, WHOLE, ZERO
 from ogcore.machine._memory cimport allocate
-from ogcore.tape._sweeps cimport continuous, natural, reverse, variable_slope
+from ogcore.tape._sweeps cimport continuous, natural, reverse
 
 MOST_CELLS = 2_000_000  # of the matrix; beyond it, equations must hold by evaluation
 
@@ -21,9 +21,10 @@ cdef class Witness:
     def __cinit__(self, Goal goal):
         cdef size_t n = goal.variables, e = goal.equations
         self.goal, self.keep, self.value = goal, [], INFINITY
-        self.best = <ival*>allocate(self.keep, 2 * n + 2 * goal.most_slots, sizeof(ival))
+        self.parts = SharedParts(goal)
+        self.best = <ival*>allocate(self.keep, 2 * n + goal.parts + 2 * goal.most_slots, sizeof(ival))
         self.box = self.best + n
-        self.values = self.box + n
+        self.values = self.box + n + goal.parts
         self.slopes = self.values + goal.most_slots
         self.solved = <char*>allocate(self.keep, goal.count, 1)
         if 0 < e * (n + e) <= MOST_CELLS:
@@ -42,6 +43,12 @@ cdef class Witness:
         cdef ival z = natural(code, self.box, self.values)
         self.work += 3 * code.slots + 10
         return z if continuous(code, self.values, self.slopes) else empty()
+
+    cdef bint enclose_parts(self, bint with_slopes) noexcept nogil:
+        """After each change to the box, before any condition is enclosed. False unless all are continuous on it."""
+        cdef bint smooth = self.parts.enclose(self.box, with_slopes)
+        self.work, self.parts.work = self.work + self.parts.work, 0
+        return smooth
 
     cdef bint holds(self, const Condition* condition) noexcept nogil:
         cdef ival z = self.enclose(condition.code)
@@ -78,6 +85,8 @@ cdef class Witness:
 
     cdef bint accept(self) noexcept nogil:
         cdef int i
+        if not self.enclose_parts(False):
+            return False
         for i in range(self.goal.count):
             if not self.solved[i] and not self.holds(&self.goal.conditions[i]):
                 return False
@@ -92,9 +101,11 @@ cdef class Witness:
         cdef const Condition* condition
         cdef ival z
         cdef int i
+        memcpy(self.box, box, self.goal.variables * sizeof(ival))
+        self.enclose_parts(False)
         for i in range(self.goal.count):
             condition = &self.goal.conditions[i]
-            z = intersect(natural(condition.code, box, self.values), condition.target)
+            z = intersect(natural(condition.code, self.box, self.values), condition.target)
             if is_empty(z) or (condition.demand == STRICTLY and is_subset(z, zero())):
                 return True
         return is_empty(natural(self.goal.objective, box, self.values))
@@ -105,7 +116,10 @@ cdef class Witness:
         cdef double* row
         cdef double largest
         cdef ival room
-        cdef int i, j, rows = 0, n = self.goal.variables, stride = n + self.goal.equations
+        cdef const int* variable = self.parts.variable
+        cdef int i, j, count, rows = 0, n = self.goal.variables, stride = n + self.goal.equations
+        if not self.enclose_parts(True):
+            return False
         for j in range(n):  # a variable counts by its room to move
             room = sub(self.goal.inner[j], self.box[j])
             largest = smaller(neg_lower(room), upper(room))
@@ -120,14 +134,14 @@ cdef class Witness:
                 return False
             reverse(code, self.values, self.slopes, 0)
             memset(row, 0, stride * sizeof(double))
-            for j in range(code.used):
-                if self.units[code.variable[j]] > 0.0:
-                    row[code.variable[j]] = midpoint(variable_slope(code, self.slopes, j))
-                    row[code.variable[j]] *= self.units[code.variable[j]]
-                    largest = larger(real_abs(row[code.variable[j]]), largest)
+            count = self.parts.gradient(code, self.slopes)
+            for j in range(count):
+                if self.units[variable[j]] > 0.0:
+                    row[variable[j]] = midpoint(self.parts.slope[j]) * self.units[variable[j]]
+                    largest = larger(real_abs(row[variable[j]]), largest)
             if 1e-300 < largest < 1e300:
-                for j in range(code.used):
-                    row[code.variable[j]] /= largest
+                for j in range(count):
+                    row[variable[j]] /= largest
                 row[n + rows], self.equation[rows] = 1.0 / largest, i
                 rows += 1
         self.eliminate(rows)
@@ -175,6 +189,8 @@ cdef class Witness:
     cdef bint newton_step(self) noexcept nogil:
         """With the unknowns at a point c: centre = c, and newton = -C f(c)."""
         cdef int i, k
+        if not self.enclose_parts(False):
+            return False
         for i in range(self.rank):
             self.centre[i] = self.box[self.unknown[i]]
             self.image[i] = self.enclose(self.goal.conditions[self.equation[i]].code)
@@ -226,6 +242,8 @@ cdef class Witness:
         cdef const Code* code
         cdef ival slope
         cdef int i, j, k, column, rank = self.rank
+        if not self.enclose_parts(True):
+            return False
         memset(self.product, 0, rank * rank * sizeof(ival))
         for i in range(rank):
             self.product[i * rank + i] = one()
@@ -234,10 +252,10 @@ cdef class Witness:
             if is_empty(self.enclose(code)) or not is_bounded(self.steps[i]):
                 return False
             reverse(code, self.values, self.slopes, 0)
-            for j in range(code.used):
-                column = self.column[code.variable[j]]
+            for j in range(self.parts.gradient(code, self.slopes)):
+                column = self.column[self.parts.variable[j]]
                 if column >= 0:
-                    slope = variable_slope(code, self.slopes, j)
+                    slope = self.parts.slope[j]
                     for k in range(rank):
                         self.product[k * rank + column] = sub(
                             self.product[k * rank + column], mul(point(self.inverse[k * rank + i]), slope)

@@ -14,8 +14,10 @@ from ogcore.branching._polynomials import Expansion, Polynomial, TooLong, accumu
 from ogcore.contractors._hc4 import HC4
 from ogcore.expression._expr import Constraint
 from ogcore.expression._walk import postorder
+from ogcore.machine._deadline import Deadline, OutOfTime
 from ogcore.model._function import functions_of
 from ogcore.model._system import System, assemble
+from ogcore.search.auxiliaries import Extension
 from ogcore.search.unbounded.charts import Row, radii
 from ogcore.search.unbounded.elimination import Basis, projections
 from ogcore.search.unbounded.growth import signs_on_tail
@@ -34,8 +36,8 @@ _SIGNS = {"==": {0}, "<=": {-1, 0}, "<": {-1}, ">=": {0, 1}, ">": {1}, "integer"
 class Bounder:
     """The work is bounded by counts and by the clock. When either runs out, the box is merely left larger."""
 
-    def __init__(self, system: System) -> None:
-        self._system = system
+    def __init__(self, system: System, may_extend: bool = True) -> None:
+        self._system, self._may_extend = system, may_extend
         self._growth_steps = GROWTH_STEPS
 
     def bound(self, box: Bounds, seconds: float) -> Bounds | None:
@@ -44,14 +46,25 @@ class Bounder:
         if np.isfinite(box).all() or max(len(box), len(system.constraints)) > MOST_SIZE or seconds <= 0:
             return box
         self._growth_steps = GROWTH_STEPS
-        found = HC4(system).contract(box, timeout=min(seconds, LONGEST))
-        for step in (lambda box, end: box, self._by_growth, self._by_charts, self._by_growth):
-            if found is None or np.isfinite(found).all() or perf_counter() >= end:
-                break
-            found = step(found, end)
-            if found is not None:
-                found = self._propagator.contract(found, timeout=max(0.0, end - perf_counter()))
+        found: Bounds | None = box
+        with suppress(OutOfTime), Deadline(end):
+            if self._extended is not None:
+                extension, bounder = self._extended
+                found = bounder.bound(extension.extended(box), end - perf_counter())
+                return None if found is None else extension.projected(found)
+            found = HC4(system).contract(box, timeout=min(seconds, LONGEST))
+            for step in (lambda box, end: box, self._by_growth, self._by_charts, self._by_growth):
+                if found is None or np.isfinite(found).all() or perf_counter() >= end:
+                    break
+                found = step(found, end)
+                if found is not None:
+                    found = self._propagator.contract(found, timeout=max(0.0, end - perf_counter()))
         return found
+
+    @cached_property
+    def _extended(self) -> "tuple[Extension, Bounder] | None":
+        extension = Extension.of(self._system) if self._may_extend else None
+        return None if extension is None else (extension, Bounder(extension.system, may_extend=False))
 
     @cached_property
     def _expansion(self) -> Expansion:

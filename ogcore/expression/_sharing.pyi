@@ -1,0 +1,12 @@
+from collections.abc import Collection, Sequence
+
+from ogcore.expression._expr import Expr
+
+FEWEST_COPIES: int
+LEAST_FACTOR: int
+LIGHTEST: int
+
+def shared_parts(roots: Sequence[Expr]) -> list[Expr]: ...
+def with_parts_named(
+    roots: Sequence[Expr], parts: Sequence[Expr], taken: Collection[str]
+) -> tuple[list[Expr], dict[str, Expr]]: ...
