@@ -1,7 +1,9 @@
-"""The projections and curvatures of the operations on Intervals, for the tests."""
+"""The projections, curvatures and lines of the operations on Intervals, for the tests."""
 
+from ogcore.contractors._lines cimport Line, fit_line
 from ogcore.machine._rounding cimport QuickMode, enter_quick, leave_quick
 from ogcore.operations._operations cimport curvature, evaluate
+from ogcore.tape._tape cimport Instruction
 from ogcore.values._interval_type cimport Interval, wrap
 
 from ogcore.operations._operations import OPCODES
@@ -32,3 +34,14 @@ def bend(name, Interval x not None, Interval y not None):
     cdef ival result = pin(curvature(op, x.value, y.value, evaluate(op, x.value, y.value)))
     leave_quick(&saved)
     return wrap(result)
+
+
+def line(name, Interval z not None, Interval x not None):
+    """A slope and an Interval that holds name(x) - slope * x wherever name(x) is in z."""
+    cdef Instruction step
+    cdef QuickMode saved
+    step.op, step.n = OPCODES[name], 0
+    enter_quick(&saved)
+    cdef Line found = fit_line(&step, x.value, x.value, z.value)
+    leave_quick(&saved)
+    return found.by_x, wrap(found.rest)

@@ -4,9 +4,11 @@ import itertools
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import ogcore as og
+from ogcore.branching._search import Searcher
 from support.solving import KINDS
 
 each_strategy = pytest.mark.parametrize("strategy", ["auto", "paper", "hc4"])
@@ -123,3 +125,40 @@ def test_inner_boxes_hold_only_solutions_and_none_is_lost(strategy, constraint, 
             assert count_holding(result.inner, (x,)) + count_holding(result.undecided, (x,)) > 0, x
         else:
             assert count_holding(result.inner, (x,)) == 0, x
+
+
+def uncontracted(constraints, **sides):
+    """The Outcome of one node, in which the certificate gets the whole domain."""
+    system = og.System(constraints, sides)
+    return Searcher(system, [], 100.0).run(system.box[None], [0], 0.0)
+
+
+@pytest.mark.parametrize(
+    ("constraints", "sides"),
+    [
+        ("x^3 - x/4 = 0", {"x": (-1, 1)}),  # f is 0 at the centre, so 0 over any slope is no step at all
+        (["x - 2*y*sin(2*x) = 0", "y = 0.5"], {"x": (-3, 3), "y": (-1, 1)}),  # Hansen's matrix is regular
+    ],
+)
+def test_a_box_with_several_roots_is_not_certified(constraints, sides):
+    assert len(uncontracted(constraints, **sides).solutions) == 0
+
+
+@pytest.mark.parametrize("constraint", ["exp(x) = [-0.125, 2]", "exp(x) = [-0.125, 1]", "exp(-x) = [-0.125, 1]"])
+def test_a_step_that_does_not_fall_inside_proves_no_root(constraint):
+    """The Jacobian is regular, but there is no root where the constant is negative."""
+    searcher = Searcher(og.System(constraint, {"x": (-99, 99)}), [], 100.0)
+    assert len(searcher.run(np.array([[[-0.1, 0.1]]]), [0], 0.0).solutions) == 0
+
+
+def test_a_step_that_leaves_the_domain_of_f_proves_no_root():
+    assert len(uncontracted("x + 0*x^1.5 = -0.25", x=(-1, 3)).solutions) == 0
+
+
+def test_roots_at_different_integers_are_not_the_same():
+    searcher = Searcher(og.System(["integer(n)", "x = n/8"], {"n": (0, 1), "x": (-1, 1)}), [], None)
+    assert not searcher.same_solution([(0, 0), (0, 0)], [(1, 1), (0.125, 0.125)])
+
+
+def test_a_box_with_whole_ends_holds_other_values_too():
+    assert len(uncontracted("integer(2*x)", x=(0, 1)).inner) == 0

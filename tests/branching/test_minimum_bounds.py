@@ -150,3 +150,62 @@ def test_the_queue_gives_the_lowest_bounds_first():
     boxes, taken, _ = queue.take(3)
     assert taken.tolist() == boxes[:, 0, 0].tolist() == [0, 1, 2] and queue.least() == 3
     assert queue.take(100, 5.0)[1].tolist() == [3, 4, 5] and len(queue) == 0
+
+
+def test_free_variables_keep_the_weight_that_does_not_cancel():
+    """No constraint bounds a variable alone. With 1/2 for the interval, both hold as equations at (4, 1)."""
+    x, y = VARIABLES[:2]
+    for objective, value in ((-x, -4), (0 * x, 0)):
+        sums = [og.Interval(0.5, 1) * x + y, x - y]
+        constraints = [bound for each in sums for bound in (each <= 3, each >= -3)]
+        box = [(-math.inf, math.inf)] * 2 + [(0, 0)] * 2
+        assert_kept([4, 1, 0, 0], value, objective, constraints, box, 100.0)
+
+
+def one_node(objective, constraints, domain, box):
+    domain = np.array(domain, float)
+    goal = Goal(NAMES[: len(domain)], domain, domain, objective, constraints, 0.0)
+    waiting = Waiting(np.array([box], float), np.array([-math.inf]), np.zeros(1, np.int32))
+    return Minimizer(goal, 0.0, 0.0).run(waiting, math.inf, 0.0)
+
+
+def test_a_box_that_is_unbounded_below_has_the_infimum_though_its_neighbour_is_better():
+    x, y = VARIABLES[:2]
+    found = one_node(x - y, [], [(0, 2), (0, math.inf)], [(1, 2), (0, math.inf)])
+    assert min(found.cutoff, found.stuck_at, *found.waiting.bounds) == -math.inf
+
+
+@pytest.mark.parametrize(
+    "text", ["x", "2*x - x + y", "2*x + sin(x)", "x*(y + 1) + x*y", "x^3 - x^2*y", "x - exp(x - x*y)*y"]
+)
+def test_a_slope_toward_infinity_leads_to_no_face(text):
+    box = [(-math.inf, -1), (0, 1)]
+    found = one_node(og.Function(text).expr, [], box, box)
+    assert min(found.cutoff, found.stuck_at, *found.waiting.bounds) == -math.inf
+
+
+def test_an_integer_that_may_be_negative_is_not_its_own_square():
+    x = VARIABLES[0]
+    assert_kept([-1, 0, 0, 0], -2, x - x**2, [og.Constraint(x, "integer")], [(-1, 1)] * 4, 0.0)
+
+
+def test_a_quadratic_with_a_pivot_of_0_may_be_indefinite():
+    x, y, z = VARIABLES[:3]
+    assert_kept([-1, 1, 1, 0], -1, x**2 + 2 * x * y + y**2 + 2 * x * z + z**2, [], [(-1, 1)] * 4, 0.0)
+
+
+def test_a_split_keeps_the_integers_that_are_no_doubles():
+    x, side = VARIABLES[0], (2**53, 2**53 + 64)
+    found = one_node(og.sin(x - 2**53), [og.Constraint(x, "integer"), 0 * x + og.Interval(-1, 1) == 0], [side], [side])
+    assert len(found.waiting.boxes) == 2
+    for whole in range(side[0], side[1] + 1):
+        assert any(lo <= whole <= hi for ((lo, hi),) in found.waiting.boxes.tolist()), whole
+
+
+@pytest.mark.parametrize(
+    ("text", "infimum"), [("x - 4*floor(x)", -3), ("x + 0*sqrt(x - 0.5)", 0.5), ("x + 0*(x - 0.5)^1.5", 0.5)]
+)
+def test_a_jump_is_no_slope(text, infimum):
+    """Nor is the edge of a domain. Each rises wherever it is smooth, and is not least at the lower end."""
+    found = one_node(og.Function(text).expr, [], [(0, 1.5)], [(0, 1.5)])
+    assert min(found.cutoff, found.stuck_at, *found.waiting.bounds) <= infimum

@@ -133,3 +133,7 @@ def test_no_box_is_left_where_f_is_0_times_infinity(constraints, sides, roots):
 
 def test_roots_on_the_border():
     assert_certifies(solved(["x*y = 0", "x^2 + y^2 = 2"], (0, 2), (0, 2)), [(0, math.sqrt(2)), (math.sqrt(2), 0)])
+
+
+def test_taylor_forms_take_no_function_for_a_constant():
+    assert not TaylorForms(og.System("x^3 * abs(x) = 16", {"x": (0, 3)})).refutes([(1.9, 2.1)])

@@ -349,3 +349,13 @@ def test_threads_share_a_contractor_and_calls_leave_no_trace(make):
     expected = [answers(make(CURVES), [box])[0] for box in boxes]
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(answers, [contractor] * 4, [boxes] * 4)) == [expected] * 4
+
+
+def test_mohc_rounds_its_newton_steps_outward():
+    """Near 1, x - 1 is exact and far finer than x, so only the rounding of the step itself keeps the root."""
+    x = og.variables("x")
+    for k in range(1, 30):
+        offset = Fraction((-1) ** k * k, 7 * 10**9)
+        found = contracted(og.Mohc, 3 * (x - 1) - (x - 1) == 2 * offset, x=(1 - 2**-20, 1 + 2**-20))
+        assert found is not None
+        assert_encloses(found[0], 1 + offset, 1 + offset, 1e-15)

@@ -71,5 +71,5 @@ def test_a_planted_point_is_kept_and_an_enclosed_set_is_bounded(seed):
         right = sum(a / scale * at for a, scale, at in zip(row, scales, point, strict=True))
         constraints.append(left == right if chance.random() < 0.25 else left <= right + chance.choice([0, 0, 1, 5]))
     found = contracted(unbounded(constraints, names))
-    assert np.isfinite(found).all()
+    assert found is not None and np.isfinite(found).all()
     assert all(lo <= at <= hi for at, (lo, hi) in zip(point, found.tolist(), strict=True))

@@ -3,12 +3,14 @@
 import math
 import random
 from fractions import Fraction
+from itertools import product
 from math import inf, pi
 
+import gmpy2
 import pytest
 
 import ogcore as og
-from ogcore.contractors._projections import project
+from ogcore.contractors._projections import line, project
 from support import itf1788
 from support.formulas import ARITY, ELEMENTARY, Formula, points_of, random_boxes
 from support.mpfr import DOWN, UP, bounds_of
@@ -175,3 +177,13 @@ def test_a_projection_reaches_the_hull(formula, target, sides, expected):
 def test_a_value_that_is_never_taken_is_refuted(equation):
     system = og.System(equation, {"x": (-9, 9)})
     assert og.HC4(system).contract(system.box) is None
+
+
+@pytest.mark.parametrize("name", ["tanh", "tan", "cbrt"])
+def test_a_line_takes_no_slope_from_a_narrowed_result(name):
+    """The way from the centre to a solution leads through values that are not in z."""
+    for lo, hi, share in product([-0.1, -0.5], [0.5, 1.0], [0.5, 0.9, 0.95]):
+        low, high = (getattr(gmpy2.context(precision=200), name)(x) for x in (share * hi, hi))
+        slope, rest = line(name, og.Interval(float(low) - 1e-9, float(high) + 1e-9), og.Interval(lo, hi))
+        for x, value in ((share * hi, low), (hi, high)):
+            assert rest.lo <= gmpy2.mpq(value) - gmpy2.mpq(slope) * gmpy2.mpq(x) <= rest.hi, (lo, hi, share)

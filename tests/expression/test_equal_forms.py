@@ -16,6 +16,7 @@ INF = math.inf
 BY_MPFR = {
     **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg", "abs")},
     "div": operator.truediv,
+    "sign": lambda x: gmpy2.mpfr(gmpy2.sign(x)),
     "pow": lambda x, y: x**y if x > 0 or (x == 0 and y > 0) else gmpy2.nan(),
 }
 
@@ -136,3 +137,17 @@ def test_the_tails_of_the_error_function(text, side):
         if x in og.Interval(*side) and (abs(x) < 30 or "exp" in text or "/9" in text):
             found = form.enclose([x])
             assert found.lo <= exact_value(expr, {"x": x}) <= found.hi, x
+
+
+@pytest.mark.parametrize(
+    ("text", "x"),
+    [
+        ("(1 + sign(3 - x))^x + x/(1 + x)", 1000.0),  # a base of 0 has no logarithm
+        ("abs(log(x))*x/(x + 1e-7)", 0.01),  # the tail starts where log(x) is still negative
+    ],
+)
+def test_a_tail_assumes_no_sign_that_may_fail(text, x):
+    expr = og.Function(text).expr
+    form = sharpened(expr, {"x": og.Interval(0, INF)}, tails=True)
+    lo, hi = og.Function(form).enclose([x])
+    assert form is not expr and lo <= exact_value(expr, {"x": x}) <= hi

@@ -36,3 +36,8 @@ def test_the_order_ignores_the_last_bits():
         random = np.random.default_rng(seed)
         boxes = random.permutation(points + random.random((27, 3, 2)) * [-1e-12, 1e-12])
         assert (in_order(boxes).mean(axis=2).round() == points[..., 0]).all()
+
+
+def test_a_root_on_a_shared_face_may_be_in_both_boxes():
+    for boxes in (sides((0, 1), (1, 2)), sides((1, 2), (0, 1))):
+        assert len(distinct(boxes, lambda a, b: False)[0]) == 0

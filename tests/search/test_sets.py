@@ -217,3 +217,8 @@ def test_an_equation_that_is_noisy_throughout_is_no_cluster():
     """It has six good digits, and takes some 50,000 nodes."""
     r = og.solve(og.System("(x - 60) * (sin(1e7*x)^2 + cos(1e7*x)^2 - 0.8) = 0", {"x": (59.99, 60.003)}))
     assert_certifies(r, [[60]])
+
+
+def test_the_length_of_one_side_is_rounded_outward():
+    least, most = volume(np.array([[[-1e-30, 1.0]]]))
+    assert least <= 1 + Fraction(1e-30) <= most

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import Counter
 from fractions import Fraction
 
 import gmpy2
@@ -12,7 +13,7 @@ import ogcore as og
 from ogcore.branching._polynomials import Expansion
 from ogcore.expression._walk import postorder
 from ogcore.search.unbounded import Bounder, bounding
-from ogcore.search.unbounded.elimination import projections
+from ogcore.search.unbounded.elimination import Basis, projections
 from ogcore.search.unbounded.growth import forms_on_tail
 from support.solving import assert_certifies, contains, solved
 
@@ -157,3 +158,55 @@ def test_a_tail_whose_leading_terms_cancel(text, start, root):
     result = og.solve(og.System(text, {"x": (start, None)}))
     assert result.complete and len(result.undecided) == 0
     assert [lo <= root <= hi for ((lo, hi),) in result.solutions] == [True] * (root is not None)
+
+
+def value_of(polynomial, point):
+    return sum(a * math.prod(point[place] ** power for place, power in term) for term, a in polynomial.items())
+
+
+def test_a_basis_is_0_at_a_planted_point_and_reduces_to_the_same_value():
+    chance = random.Random(4)
+
+    def polynomial():
+        terms = [Counter(chance.choices(range(3), k=chance.randint(1, 2))) for _ in range(3)]
+        return {tuple(sorted(term.items())): chance.choice([-7, -1, 3, 10]) for term in terms}
+
+    for _ in range(40):
+        point = [Fraction(chance.choice([0, chance.randint(-9, 9)]), 7) for _ in range(3)]
+        rows = [polynomial() for _ in range(chance.randint(1, 3))]
+        rows = [{**row, (): -value} if (value := value_of(row, point)) else row for row in rows]
+        basis, other = Basis(Expansion("xyz", 10**6), rows), polynomial()
+        assert basis.equations and all(value_of(row, point) == 0 for row in basis.equations), rows
+        assert value_of(basis.reduced(other), point) == value_of(other, point), rows
+
+
+def test_a_reduction_never_divides_by_a_variable():
+    """x^3 = x holds at 0, where x^2 = 1 does not."""
+    basis = Basis(Expansion("x", 1000), [{((0, 3),): 1, ((0, 1),): -1}])
+    assert value_of(basis.reduced({((0, 2),): 1}), [0]) == 0
+
+
+@pytest.mark.parametrize(
+    ("constraints", "sides", "solution"),
+    [
+        ("sin([0, 1])*x - sin([0, 1])*x = 1", [LINE], [100]),
+        ("max(1 - x, 0) <= 0", [(0, math.inf)], [10**30]),
+        ("min(x - 1, 0) >= 0", [(0, math.inf)], [10**30]),
+        ("abs(x) + abs(y) = 7", [LINE, LINE], [-3, 4]),
+        (["abs(x) - y = 0", "x + 2*y = 5"], [LINE, LINE], [-5, 5]),
+        ("x^3 - 5*x^2 + x = 5", [(1, math.inf)], [5]),
+        (["x^2 + y^2 - x*y = 7", "x^3 + 2*y^3 + x*y + 37 = 0"], [(-math.inf, 0)] * 2, [-3, -2]),
+    ],
+)
+def test_the_bounds_of_an_unbounded_box_keep_a_solution(monkeypatch, constraints, sides, solution):
+    monkeypatch.setattr(bounding, "LONGEST", 60)
+    system = og.System(constraints, dict(zip("xy", sides, strict=False)))
+    box = Bounder(system).bound(system.box, 60)
+    assert box is not None and contains(box, solution)
+
+
+@pytest.mark.parametrize("root", [-1000, 1000])
+def test_the_charts_look_both_ways(root):
+    """With this factor for the interval, the root is far beyond the size that the coefficients suggest."""
+    system = og.System(f"x^2 - [{min(0, root)}, {max(0, root)}]*x = 0", {"x": LINE})
+    assert contains(Bounder(system)._by_charts(system.box, math.inf), [root])

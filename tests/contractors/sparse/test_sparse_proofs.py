@@ -95,3 +95,27 @@ def test_a_regular_jacobian_alone_proves_no_root(shape):
     assert holds(narrowed, planted.root - 0.693) and holds(narrowed, planted.root + 0.405)
     system = planted.system(lambda i, d: og.exp(d) - og.Interval(-0.125, 2), domain)
     assert len(Searcher(system, [], 10.0).run(box[None], [0], 0.0).solutions) == 0
+
+
+@pytest.mark.parametrize("shape", ["band", "grid"])
+def test_a_bound_by_singular_values_holds_for_a_spread_right_side(shape):
+    """Every equation pushes along the eigenvector, and its peak moves by much more than any one of them explains."""
+    planted = plant(shape, 1, 2**-12, False, peaked=True)
+    step = np.linalg.solve(planted.matrix, np.sign(planted.direction) * 2**-24)
+    step = np.round(step * 2**36) / 2**36  # so that its product with the matrix is exact
+    spreads = [og.Interval(-size, size) for size in np.abs(planted.matrix @ step).tolist()]
+    system = planted.system(lambda i, d: spreads[i], between(planted.root - 1, planted.root + 2))
+    (box,) = first_node(system).solutions
+    assert holds(box, planted.root - step) and holds(box, planted.root + step)
+
+
+@pytest.mark.parametrize("shape", ["band", "grid"])
+def test_a_bound_by_singular_values_holds_for_every_matrix(shape):
+    """The lowest diagonal leaves a sixteenth of the eigenvalue, and the root is so many times as far."""
+    for share in (0.5, 0.75, 0.875, 0.9375):
+        planted = plant(shape, 1, 2**-12, False, peaked=True)
+        step, radius = 2**-10 * planted.direction, share * planted.eigenvalue
+        pushes = ((planted.eigenvalue - radius) * step).tolist()
+        box = between(planted.root - 1, planted.root + 2)
+        system = planted.system(lambda i, d, r=radius, b=pushes: og.Interval(-r, r) * d - b[i], box)
+        assert holds(og.Newton(system).contract(box), planted.root + step), share

@@ -1,0 +1,3 @@
+from ogcore.branching.minimum._goal import Goal
+
+def cuts_of(goal: Goal) -> list[tuple[list[tuple[int, float]], float, float]]: ...
