@@ -125,7 +125,7 @@ cdef int check_width(size_t count) except -1:
 
 def each(int op, tuple first, tuple second, tuple out):
     """out[i] = op(first[i], second[i]). An operand of one element serves for all."""
-    cdef size_t count = out[0].size, start = 0
+    cdef size_t count = out[0].size, start = 0, stop
     check_width(count)
     cdef Strip x = strip_of(first, 1 if first[0].size == 1 else count)
     cdef Strip y = strip_of(second, 1 if second[0].size == 1 else count)
@@ -134,13 +134,16 @@ def each(int op, tuple first, tuple second, tuple out):
     with nogil:
         begin(&watch)
         while start < count:
-            start = block(start, count)
-            put(&z, start, combine(
-                op, spread(&x, 0) if x.size == 1 else fetch(&x, start),
-                spread(&y, 0) if y.size == 1 else fetch(&y, start),
-            ))
-            count_steps(&watch, 1)
-            start += <size_t>LANES
+            stop = min(start + STEPS_PER_LOOK, count)
+            while start < stop:
+                start = block(start, count)
+                put(&z, start, combine(
+                    op, spread(&x, 0) if x.size == 1 else fetch(&x, start),
+                    spread(&y, 0) if y.size == 1 else fetch(&y, start),
+                ))
+                start += <size_t>LANES
+            if start < count:
+                look(&watch)
         leave(&watch.saved)
 
 
