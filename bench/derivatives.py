@@ -23,9 +23,9 @@ def huber(x):
 
 # What is differentiated, and the smaller size. A Hessian's array has n^2 elements, though few are not 0.
 CASES = {
-    "gradient of Rosenbrock's function": (rosenbrock, 3000),
-    "gradient of Huber's loss of differences": (huber, 3000),
-    "Hessian of Rosenbrock's function": (lambda x: og.diff(rosenbrock(x), x), 300),
+    "gradient of Rosenbrock's function": (rosenbrock, 1000),
+    "gradient of Huber's loss of differences": (huber, 1000),
+    "Hessian of Rosenbrock's function": (lambda x: og.diff(rosenbrock(x), x), 200),
 }
 
 

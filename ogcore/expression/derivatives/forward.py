@@ -14,7 +14,7 @@ Beyond a jump, values are those of the chosen branches too. If they meet a pole,
 
 from functools import reduce
 
-from ogcore.expression._expr import PI_CONSTANT, Expr, build
+from ogcore.expression._expr import PI_CONSTANT, Expr, build, power
 from ogcore.expression.derivatives.flags import (
     ALWAYS,
     FLAT,
@@ -90,7 +90,10 @@ class Forward:
             return node
         if node.op not in JUMPS and node in self._values:
             return self._values[node]
-        return Expr(node.op, tuple(map(self.value, node.args)), node.value)
+        operands = tuple(map(self.value, node.args))
+        if node.op == "pow" and operands[1].known is None:
+            return power(*operands)  # so that a trace takes note of it
+        return Expr(node.op, operands, node.value)  # not built, which might fold it to another operation
 
     def _choose(self, node: Expr) -> Expr:
         """Set the test and the value of a node. Returns a flag for the ties at which it may leave its own branch."""
@@ -166,7 +169,8 @@ class Forward:
         for place, slope in enumerate(slopes):
             if slope is not None and (partial := self.partial(node, place)) is not None:
                 term = partial.times(slope)
-                terms.append(term if partial.steep is NEVER else term.unless(self.still(node.args[place])))
+                may_be_undefined = partial.steep is not NEVER or node.op == "pow"  # a traced base may be negative
+                terms.append(term.unless(self.still(node.args[place])) if may_be_undefined else term)
         if not terms:
             return None
         total = reduce(Slope.plus, terms)

@@ -7,7 +7,7 @@ users spell them, and powers of a square root. Every pattern looks at a bounded 
 from collections.abc import Sequence
 from fractions import Fraction
 
-from ogcore.expression._expr import Expr, build, postorder, rational, rebuild
+from ogcore.expression._expr import Expr, build, postorder, power, rational, rebuild
 from ogcore.expression._operands import is_total
 from ogcore.expression.derivatives.rules import ZERO
 from ogcore.expression.derivatives.singular import signs_of
@@ -22,7 +22,7 @@ def without_removable(roots: Sequence[Expr], nodes: list[Expr]) -> tuple[Sequenc
     signs = signs_of(nodes)
     new: dict[Expr, Expr] = {}
     for old in nodes:
-        node = old if new.keys().isdisjoint(old.args) else rebuild(old, [new.get(x, x) for x in old.args])
+        node = old if new.keys().isdisjoint(old.args) else _remade(old, [new.get(x, x) for x in old.args])
         if node.op == "chi" and node.args[0].op == "abs":
             node = _filled_gap(node)
         elif node.op == "mul":
@@ -39,6 +39,11 @@ def without_removable(roots: Sequence[Expr], nodes: list[Expr]) -> tuple[Sequenc
         return roots, nodes
     roots = [new.get(root, root) for root in roots]
     return roots, postorder(*roots)
+
+
+def _remade(node: Expr, operands: list[Expr]) -> Expr:
+    """A trace must take note of a new power."""
+    return power(*operands) if node.op == "pow" else rebuild(node, operands)
 
 
 def _filled_gap(node: Expr) -> Expr:
@@ -65,7 +70,7 @@ def _filled_gap(node: Expr) -> Expr:
         else:
             operands = [smooth[operand] for operand in part.args]
             is_kept = all(new is old for new, old in zip(operands, part.args, strict=True))
-            smooth[part] = part if is_kept else rebuild(part, operands)
+            smooth[part] = part if is_kept else _remade(part, operands)
             limits[part] = rebuild(part, [limits[operand] for operand in part.args])
             if part.op == "div" and (found := _quotient(*part.args)) is not None:
                 smooth[part], limits[part] = (_form(*found, values) for values in (smooth, limits))

@@ -18,7 +18,7 @@ FEW = 8
 class Edge(NamedTuple):
     target: Source
     slope: Slope
-    unused: Expr = NEVER  # a flag: this is a branch that is not taken
+    unused: Expr = NEVER  # a flag: a branch that is not taken, or an operand of a power that is constant here
     still: Expr = NEVER  # a flag: the slope is 0 all around, which an infinite factor does not change
 
 
@@ -98,7 +98,7 @@ class _Graph:
             if node.op == "add":
                 yield Edge(operand, UNIT)
             elif (slope := forward.partial(node, place)) is not None:
-                yield Edge(operand, slope.doubted(lost))
+                yield Edge(operand, slope.doubted(lost), forward.still(operand) if node.op == "pow" else NEVER)
 
 
 def _total(shares: list[tuple[Slope, Expr]]) -> tuple[Slope, Expr]:

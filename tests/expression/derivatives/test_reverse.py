@@ -74,3 +74,17 @@ def test_ties_in_a_long_gradient():
     # An infinite slope by one variable leaves the others alone, and so does a jump.
     assert at(og.diff(np.sum(og.sqrt(x)), x), names, [0] + [1] * 9)[1:] == [0.5] * 9
     assert 0 in at(og.diff(og.sign(x[0]) * np.sum(x[1:]), x), names, [0] * 10)[1]
+
+
+def test_inside_a_traced_function():
+    def gradient(x):
+        expr = np.sum(np.maximum(x, 0) ** 2 + np.minimum(x, 0) ** 2) + x[0] * x[1] - 3 * np.sum(x)
+        return og.diff(expr, x)
+
+    assert og.roots(gradient, [(-2, 2)] * 2).solutions.mean(axis=2).round(9).tolist() == [[1, 1]]
+
+
+@pytest.mark.parametrize("exponent", [lambda x: 2 + np.sign(x) ** 2, lambda x: og.where(x > 0, x, 3)])
+def test_a_traced_power_keeps_its_negative_bases(exponent):
+    result = og.roots(lambda x: og.diff((x[0] ** exponent(x[0])) ** 2, x[0]) + 192, [(-5, -1)])
+    assert result.solutions.mean(axis=2).round(9).tolist() == [[-2]]

@@ -63,6 +63,7 @@ EXACT = {
     "copysign": (np.copysign(x, x), 1, 0, 1),
     "heaviside": (x * np.heaviside(x, 0.5) + x * np.heaviside(-x, 0.25), 1, 0, 1),
     "sign": (abs(x) * og.sign(x), 1, 0, 1),
+    "one sign": (x * og.sign(x) ** 2, 1, 0, 1),
     "sort": (np.sum(np.sort(np.array([1, -1, 3]) * x)), 1, 0, 3),
     "median": (np.median(np.array([1, 2, 3]) * x), 1, 0, 2),
     "logaddexp": (np.logaddexp(x, 2 * x), 1, 0, 1.5),
@@ -95,6 +96,8 @@ def test_exact_values(name):
 ENCLOSED = {
     "0/0": (og.where(x == 0, 0, (1 - og.cos(x)) / x), 1, 0.5),
     "0/0, twice": (og.where(x == 0, 0.5, (1 - og.cos(x)) / x**2), 2, Fraction(-1, 12)),
+    "a flat test": (og.where(x**2 <= 0, 0, x), 1, 1),
+    "a flat test among ties": (og.where(x**2 <= 0, 0, x) + abs(x) - abs(-x), 1, 1),
     "oscillation": (og.where(x == 0, 0, x + x**2 * og.sin(1 / x)), 1, 1),
     "root of a cube": (og.cbrt(x**3), 1, 1),
     "root of a cube, twice": (og.cbrt(x**3 + x**4), 2, Fraction(2, 3)),
