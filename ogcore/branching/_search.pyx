@@ -1,5 +1,6 @@
 """Branch and contract, depth first, in compiled code and without the GIL."""
 
+from contextlib import suppress
 from time import perf_counter
 
 import numpy as np
@@ -60,6 +61,7 @@ cdef enum:
     FAINT_SAMPLES = 2   # in a row, call for Taylor forms
     DIM_SAMPLES = 128   # in a row, mean a cluster that nothing else has ended
     MOST_TO_CHECK = 4096  # slots and points multiplied, in one run
+    UNCHECKED = 1000      # the depth of a point for which time ran out
     LARGEST_STACK = 1 << 22  # sides that a run adds to its pending boxes
 
 cdef double FAINT = 1e12
@@ -352,15 +354,18 @@ cdef class Searcher:
                     break
         return nodes
 
-    cdef list checked(self, list found):
-        """The lists of a run, with each point that was to be checked in its place."""
-        points = found[<int>TO_CHECK]
-        with default_mode():
+    cdef list checked(self, list found, double seconds):
+        """The lists of a run, with each point that was to be checked in its place. Once time is out, it is pending."""
+        points, answers = found[<int>TO_CHECK], []
+        with default_mode(), suppress(OutOfTime), Deadline(perf_counter() + seconds):
             if self.exact is None:
                 self.exact = ExactCheck(self.problem.system, self.auxiliaries)
-            answers = [self.exact.solves(point) for point in points[..., 0].tolist()]
+            for point in points[..., 0].tolist():
+                answers.append(self.exact.solves(point))
+        found[<int>PENDING] = np.concatenate([found[<int>PENDING], points[len(answers):]])
+        points = points[:len(answers)]
         for kind, answer in ((SOLUTIONS, True), (UNDECIDED, None)):
-            found[kind] = np.concatenate([found[kind], points[[each is answer for each in answers]]])
+            found[kind] = np.concatenate([found[kind], points[np.array([each is answer for each in answers], bool)]])
         assert_covers("exact check", self.problem.system.variables, points, *found[:<int>PENDING])
         return found
 
@@ -430,12 +435,14 @@ cdef class Searcher:
                         self.forms.make()
                 except OutOfTime:
                     break
-            levels = np.full(pending.count + self.lists[<int>SET_ASIDE].count, ASIDE, np.int32)
-            if pending.count:
-                memcpy(cnp.PyArray_DATA(levels), pending.depths, pending.count * sizeof(int))
             found = [as_array(self.lists[kind].sides, self.lists[kind].count, n) for kind in range(KINDS)]
             if self.lists[<int>TO_CHECK].count:
-                found = self.checked(found)
+                found = self.checked(found, context.deadline - clock())
+            levels = np.full(len(found[<int>PENDING]) + self.lists[<int>SET_ASIDE].count, ASIDE, np.int32)
+            if self.lists[<int>TO_CHECK].count:
+                levels[:len(found[<int>PENDING])] = UNCHECKED
+            if pending.count:
+                memcpy(cnp.PyArray_DATA(levels), pending.depths, pending.count * sizeof(int))
             if self.lists[<int>SET_ASIDE].count:
                 found[<int>PENDING] = np.concatenate([found[<int>PENDING], found[<int>SET_ASIDE]])
             return Outcome(*found[:<int>SET_ASIDE], levels, nodes, context.og_calls)

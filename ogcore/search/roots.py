@@ -37,6 +37,7 @@ def roots(fun: Any, bounds: Any, args: Any = (), *, check: bool = True, **option
     try:
         with tracing_deadline(options.get("timeout"), began):
             constraints = unknowns.constraints(sources, args)
+            comparisons = unknowns.compared() if check else ()
     except OutOfTime:
         return _untraced(unknowns, options)
     if not constraints:
@@ -44,7 +45,7 @@ def roots(fun: Any, bounds: Any, args: Any = (), *, check: bool = True, **option
     warn_of_bounds(bounds, len(unknowns.names), any(map(is_traced, sources)))
     warn_of_args(args)
     system = assemble(unknowns.names, unknowns.domain, constraints, None)
-    system._comparisons = unknowns.compared() if check else ()
+    system._comparisons = comparisons
     options["timeout"] = time_left(options.get("timeout"), began)
     return solve(system, **options)
 
@@ -52,6 +53,7 @@ def roots(fun: Any, bounds: Any, args: Any = (), *, check: bool = True, **option
 def _untraced(unknowns: Unknowns, options: dict[str, Any]) -> Result:
     """The whole domain is pending. The options are checked as ever, and any checkpoint is left as it is."""
     nothing = assemble(unknowns.names, unknowns.domain, [], None)
-    record = solve(nothing, **{**options, "timeout": 0, "checkpoint": None})._record
+    options.update(timeout=0, checkpoint=None)
+    record = solve(nothing, **options)._record
     problem = Problem(unknowns.names, record.problem.domain, record.problem.precision, UNTRACED)
     return Result(record._replace(problem=problem))

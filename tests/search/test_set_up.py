@@ -1,5 +1,6 @@
 """Set-up obeys the clock, and hears Ctrl-C. The clock here is a count. bench/time_limits.py measures seconds."""
 
+import math
 import signal
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ import ogcore as og
 from ogcore.machine import _deadline
 from ogcore.search import account, arguments
 from ogcore.search.minimum import account as minimum_account
+from ogcore.search.searchers import make_searcher
 
 
 class Clock:
@@ -103,6 +105,24 @@ def test_a_long_product_is_cut_short_in_the_trace(search, kind, clock, tmp_path)
     assert kind.load(path).reason == "timeout" and search(**problem).reason == "complete"
     saved = path.read_bytes()
     assert search(**problem, timeout=1).reason == "timeout" and path.read_bytes() == saved
+
+
+def test_the_variables_are_found_whatever_the_time(clock):
+    clock.step = 100
+    optimum = og.minimize(" + ".join(f"sin({k})*y" for k in range(3000)), [(0, 1)], timeout=1)
+    assert optimum.reason == "timeout" and optimum.variables == ("y",)
+
+
+def test_a_point_stays_pending_if_time_ends_its_exact_check(monkeypatch):
+    x = total = og.variables("x")
+    for _ in range(3000):
+        total = total + x / 10
+    searcher = make_searcher(og.System([total == 903, "integer(x)"], {"x": (0, 9)}), "hc4", 0.0)
+    with monkeypatch.context() as patch:
+        patch.setattr(_deadline, "perf_counter", lambda: math.inf)
+        late = searcher.run(np.array([[[0.0, 9.0]]]), [0], 1000, 1000)
+    assert late.pending.tolist() == [[[3, 3]]] and len(late.solutions) == len(late.undecided) == 0
+    assert searcher.run(late.pending, late.depths, 1000).solutions.tolist() == [[[3, 3]]]
 
 
 def test_a_wrong_argument_is_named_however_short_the_time():

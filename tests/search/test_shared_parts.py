@@ -130,6 +130,24 @@ def test_no_point_counts_at_which_a_part_is_undefined(eager):
     assert optimum.success and 1 in optimum.minimum and sum(map(Fraction, optimum.box[:, 0])) >= 1
 
 
+def test_a_certified_box_holds_no_solution_with_another_value_of_a_part(eager):
+    x, y = og.variables("x y")
+    shared = x + y
+    equations = [og.sin(10 * shared), x - y + shared / 100 - og.Interval(-1, 1)]
+    result = og.solve(og.System(equations, {"x": (-1, 1), "y": (-1, 1)}), precision=0.05)
+    points = [[0.495 * k * np.pi / 10, 0.505 * k * np.pi / 10] for k in range(-4, 5)]  # where the constant is 0
+    assert all(holding(result.solutions, point) + holding(result.undecided, point) for point in points)
+    assert all(sum(holding(box[None], point) for point in points) <= 1 for box in result.solutions)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_variable_is_not_moved_past_a_constraint_on_a_part(sign, eager):
+    x, y = og.variables("x y")
+    shared = sign * (x**3 + y)
+    constraints = [sign * shared >= 1, sign * shared + y <= 90]
+    assert 1 in og.minimize(og.System(constraints, {"x": (0, 2), "y": (0, 3)}, objective=x + 2 * y)).minimum
+
+
 def test_integers_are_checked_exactly(eager):
     x, y = og.variables("x y")
     shared = x / 10 + y / 10

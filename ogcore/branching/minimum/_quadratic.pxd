@@ -1,5 +1,7 @@
 cimport cython
 
+from ogcore.contractors._context cimport Context
+
 
 @cython.final
 cdef class Quadratic:
@@ -16,6 +18,7 @@ cdef class Quadratic:
     cdef double* multipliers  # [n + m] positive at `low`, negative at `high`
     cdef bint consistent      # no constraint had to be left out
     cdef long long work
+    cdef const Context* context  # of the search that is running, or NULL
 
     cdef bint plain           # L is the identity
     cdef int held             # how many constraints are active

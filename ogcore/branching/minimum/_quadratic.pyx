@@ -5,6 +5,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy, memset
 
 from ogcore.machine._lanes cimport larger, real_abs, sqrt_up
+from ogcore.branching.minimum._lateness cimport is_late
 from ogcore.machine._memory cimport allocate
 
 
@@ -81,7 +82,7 @@ cdef class Quadratic:
             self.advance(self.normal, -1.0)
         for _ in range(3 * (n + self.m)):
             index = self.most_violated(&missing)
-            if index < 0:
+            if index < 0 or is_late(self.context, n):
                 break
             self.enforce(index, missing)
         for i in range(self.held):

@@ -26,3 +26,4 @@ cdef class Scout:
     ) noexcept nogil
     cdef bint round_integers(self) noexcept nogil
     cdef long long work(self) noexcept nogil
+    cdef void watch(self, const Context* context) noexcept nogil

@@ -34,6 +34,7 @@ cdef class Scout:
             else:
                 at = midpoint(box[i]) if width(box[i]) < HUGE else 1.0
             self.start[i] = smaller(larger(at, lower(box[i])), upper(box[i]))
+        self.watch(context)
         self.witness.offer(self.start, urgent)
         if self.witness.value < before - tolerance or urgent or context.work >= self.next_search:
             self.searches += 1
@@ -45,8 +46,15 @@ cdef class Scout:
             self.failures = 0 if self.witness.value < before - tolerance else self.failures + 1
             rest = smaller(self.failures * (0.1 if self.witness.value == INFINITY else 0.7), LONGEST_REST)
             self.next_search = counted + <long long>((1.0 + rest) * (self.work() - began))
+        self.watch(NULL)
         context.work = counted + self.work() - began
         context.next_look = min(context.next_look, context.work + 100_000)  # the descent counted only roughly
+
+    cdef void watch(self, const Context* context) noexcept nogil:
+        """Have the steps on dense matrices look at its clock."""
+        self.witness.context = context
+        if self.descent.program is not None:
+            self.descent.program.context = context
 
     cdef bint round_integers(self) noexcept nogil:
         """Fix them one by one, those that are whole at the start first, and propagate. False if that fails."""

@@ -2,6 +2,7 @@ cimport cython
 
 from ogcore.branching.minimum._goal cimport Condition, Goal
 from ogcore.branching.minimum._shared_parts cimport SharedParts
+from ogcore.contractors._context cimport Context
 from ogcore.machine._lanes cimport ival
 from ogcore.tape._tape cimport Code
 
@@ -18,6 +19,7 @@ cdef class Witness:
     cdef ival* slopes     # [slots]
     cdef char* solved     # [conditions] the existence test covers this equation
     cdef long long work
+    cdef const Context* context  # of the search that is running, or NULL
 
     # For the existence test.
     cdef int rank

@@ -10,6 +10,7 @@ from libc.string cimport memcpy, memset
 
 from ogcore._interval cimport *
 from ogcore.branching.minimum._goal cimport IMPLIED, STRICTLY, WHOLE, ZERO
+from ogcore.branching.minimum._lateness cimport is_late
 from ogcore.machine._memory cimport allocate
 from ogcore.tape._sweeps cimport continuous, natural, reverse
 
@@ -161,7 +162,7 @@ cdef class Witness:
                 for j in range(n):
                     if real_abs(row[j]) > largest:
                         largest, best, variable = real_abs(row[j]), i, j
-            if largest == 1e-11:
+            if largest == 1e-11 or is_late(self.context, rows):
                 break
             chosen, row = self.matrix + <size_t>k * stride, self.matrix + <size_t>best * stride
             for j in range(stride):
@@ -249,7 +250,7 @@ cdef class Witness:
             self.product[i * rank + i] = one()
         for i in range(rank):
             code = self.goal.conditions[self.equation[i]].code
-            if is_empty(self.enclose(code)) or not is_bounded(self.steps[i]):
+            if is_empty(self.enclose(code)) or not is_bounded(self.steps[i]) or is_late(self.context, rank):
                 return False
             reverse(code, self.values, self.slopes, 0)
             for j in range(self.parts.gradient(code, self.slopes)):

@@ -136,8 +136,7 @@ def _optimize(
         seconds, count = checked_timeout(timeout), worker_count(workers)
         room = None if max_boxes is None else count_of("max_boxes", max_boxes)
         try:
-            with tracing_deadline(seconds, began):
-                system = stated(fun, bounds, args, constraints, integrality, check)
+            system = stated(fun, bounds, args, constraints, integrality, check, tracing_deadline(seconds, began))
         except Untraced as late:  # any checkpoint is left as it is
             task = Task(Problem(late.unknowns.names, late.unknowns.domain, 1.0, UNTRACED), settings)
             return Optimum(record.Record.unsearched(task)._replace(reason="timeout"))

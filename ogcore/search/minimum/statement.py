@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ogcore.expression._expr import Constraint, Expr, as_expr, relate, variable
-from ogcore.machine._deadline import OutOfTime
+from ogcore.machine._deadline import Deadline, OutOfTime
 from ogcore.model._ambiguity import warn_of_args, warn_of_bounds
 from ogcore.model._sources import is_traced, listed
 from ogcore.model._system import System, assemble
@@ -23,7 +23,9 @@ class Untraced(OutOfTime):
         self.unknowns = unknowns
 
 
-def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any, check: bool = True) -> System:
+def stated(
+    fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any, check: bool, deadline: Deadline
+) -> System:
     if not (isinstance(args, tuple) and not args) and (isinstance(fun, System) or not is_traced(fun)):
         raise TypeError("args are passed to a Python function, and the objective is none")
     sources = [] if constraints is None else [constraints] if _is_of_scipy(constraints) else listed(constraints)
@@ -43,14 +45,16 @@ def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any,
     else:
         unknowns = Unknowns(bounds, [fun, *(source for source in sources if not _is_of_scipy(source))])
     try:
-        if isinstance(fun, System):
-            objective, made = fun._objective_expr, list(fun.constraints)
-        else:
-            objective, made = _objective(fun, args, unknowns), []
-        made += unknowns.constraints([() if _is_of_scipy(source) else source for source in sources])
-        for position, source in enumerate(sources, 1):
-            if _is_of_scipy(source):
-                made += _from_scipy(source, unknowns, f"constraint {position}")
+        with deadline:
+            if isinstance(fun, System):
+                objective, made = fun._objective_expr, list(fun.constraints)
+            else:
+                objective, made = _objective(fun, args, unknowns), []
+            made += unknowns.constraints([() if _is_of_scipy(source) else source for source in sources])
+            for position, source in enumerate(sources, 1):
+                if _is_of_scipy(source):
+                    made += _from_scipy(source, unknowns, f"constraint {position}")
+            comparisons = unknowns.compared() if check else ()
     except OutOfTime:
         raise Untraced(unknowns) from None
     made += _integers(integrality, unknowns.names)
@@ -59,7 +63,7 @@ def stated(fun: Any, bounds: Any, args: Any, constraints: Any, integrality: Any,
     warn_of_args(args)
     system = assemble(unknowns.names, unknowns.domain, made, objective)
     if check:
-        system._comparisons = (*unknowns.compared(), *(fun._comparisons if isinstance(fun, System) else ()))
+        system._comparisons = (*comparisons, *(fun._comparisons if isinstance(fun, System) else ()))
     return system
 
 
