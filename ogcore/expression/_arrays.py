@@ -34,14 +34,17 @@ def adopted(result: Any) -> Any:
     return result
 
 
-def _finished(result: Any, out: Any, casting: str = "same_kind") -> Any:
+def _finished(result: Any, out: Any, casting: Any = None) -> Any:
+    """`casting` is that of an elementwise call. Any other computes in the dtype of `out`."""
     if out is None:
         return adopted(result)
     if not (isinstance(out, np.ndarray) and out.dtype.kind == "O"):
         raise refusal(NOT_A_NUMBER)
     result, dtype = objects(result), array_dtype(out)
-    is_cast = dtype.kind == "f" or np.can_cast(array_dtype(result), dtype, casting)  # else floats would raise
-    np.asarray(out)[...] = cast_all(result, dtype) if is_cast else result
+    is_cast = dtype.kind == "f" or np.can_cast(array_dtype(result), dtype, casting or "same_kind")
+    if not is_cast and casting is None:
+        raise refusal(f"out= is an array of {dtype}, which cannot hold this result: make it one of floats")
+    np.asarray(out)[...] = cast_all(result, dtype) if is_cast else result  # else floats would raise
     return out
 
 
@@ -72,7 +75,7 @@ def array_ufunc(self: object, ufunc: np.ufunc, method: str, *inputs: Any, **opti
             result = conformed(result, on_numbers(getattr(ufunc, method), inputs, others), True)
         elif array_dtype(out).kind != "f":
             result = cast_all(objects(result), array_dtype(out))
-    return _finished(result, out, options.get("casting", "unsafe" if method != "__call__" else "same_kind"))
+    return _finished(result, out, options.get("casting", "same_kind") if method == "__call__" else None)
 
 
 def _needs_model(inputs: Sequence[Any]) -> bool:
@@ -114,7 +117,7 @@ def _call_numpys(function: Any, arguments: list[Any], options: dict[str, Any]) -
     if (are_floats(given) and are_in_rows(given)) or "out" in options or any(map(_is_routine, given)):
         return adopted(function._implementation(*arguments, **options))
     model = on_numbers(function, arguments, options)
-    if model is not None and not isinstance(model, list | tuple):  # those are of views
+    if getattr(model, "dtype", None) == BOOL:
         arguments, options = [*map(_counted, arguments)], {name: _counted(value) for name, value in options.items()}
     return adopted(conformed(function._implementation(*arguments, **options), model, False))
 
@@ -204,7 +207,7 @@ class ExprArray(np.ndarray):
     def fill(self, value: Any) -> None:
         self[...] = value
 
-    def put(self, indices: Any, values: Any, mode: Any = "raise") -> None:  # type: ignore[override]
+    def put(self, indices: Any, values: Any, mode: Any = "raise") -> None:
         np.ndarray.put(self, indices, cast_all(objects(values), array_dtype(self)), mode)
 
     def clip(self, min: Any = None, max: Any = None, out: Any = None, **options: Any) -> Any:
@@ -222,7 +225,7 @@ def _is_matrix(other: object) -> bool:
     return isinstance(other, np.matrix) or (is_sparse(other) and sys.modules["scipy.sparse"].isspmatrix(other))
 
 
-FUNCTIONS = {**_array_functions.FUNCTIONS, np.piecewise: partial(piecewise, adopted)}
+FUNCTIONS: dict[Any, Callable[..., Any]] = {**_array_functions.FUNCTIONS, np.piecewise: partial(piecewise, adopted)}
 # These see to the kind of their result themselves.
 _WITHOUT_MODEL = {np.piecewise, np.real, np.full_like, np.zeros_like, np.ones_like, np.empty_like}
 # These may give integers, whatever they are given.

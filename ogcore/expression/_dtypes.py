@@ -4,7 +4,7 @@
 |----------------------------------|-----------------|
 | Constraint, bool                 | bool            |
 | Typed, Indicator                 | their own       |
-| any other Expr, any other number | float           |
+| any other Expr, any other number | float64         |
 
 All the elements of one array agree, since whatever makes an array or stores into one casts them.
 """
@@ -24,7 +24,7 @@ def _on_itself(ufunc: np.ufunc) -> Any:
 
 
 class Typed(Expr):
-    """An expression that on floats is a bool, with the values 0 and 1, or an integer. A formula holds only `plain`."""
+    """An expression that on floats is no double. As a bool it is 0 or 1. A formula holds only `plain`."""
 
     __slots__ = ("plain", "numpy_type")
 

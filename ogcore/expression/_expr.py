@@ -21,8 +21,8 @@ import numpy as np
 
 from ogcore import _stored
 from ogcore.expression._graph import constant_value
-from ogcore.expression._lookups import refuse_among_numbers
-from ogcore.expression._notes import NOTES, is_tracing
+from ogcore.expression._hashing import Hashed
+from ogcore.expression._notes import NOTES, is_tracing, note_precision
 from ogcore.expression._refusals import BRANCHING, NOT_A_NUMBER, refusal
 from ogcore.expression._render import PI, render
 from ogcore.expression._walk import postorder
@@ -90,17 +90,12 @@ def _comparison(relation: str, ufunc: np.ufunc) -> Callable[[Expr, Any], Any]:
     return compare
 
 
-class _Symbolic:
+class _Symbolic(Hashed):
     """What NumPy asks of expressions and constraints. _arrays.py, which builds on both, provides the two methods."""
 
     __slots__ = ()
     __array_ufunc__: ClassVar[Callable[..., Any]]
     __array_function__: ClassVar[Callable[..., Any]]
-
-    def _hash(self) -> int:
-        if is_tracing():
-            refuse_among_numbers(sys._getframe(1))
-        return object.__hash__(self)
 
     @property
     def _data(self) -> NoReturn:
@@ -153,7 +148,7 @@ class Expr(_Symbolic):
     __lt__ = _comparison("<", np.less)
     __ge__ = _comparison(">=", np.greater_equal)
     __gt__ = _comparison(">", np.greater)
-    __hash__ = _Symbolic._hash
+    __hash__ = Hashed.__hash__
 
     def __ne__(self, other: object) -> Any:
         equal = self.__eq__(other)
@@ -237,7 +232,7 @@ class Constraint(_Symbolic):
     __sub__, __rsub__ = _through(np.subtract)
     __mul__, __rmul__ = _through(np.multiply)
     __truediv__, __rtruediv__ = _through(np.divide)
-    __hash__ = _Symbolic._hash
+    __hash__ = Hashed.__hash__
 
     def __invert__(self) -> Constraint:
         test, holds_if_low = _as_test(self)
@@ -357,6 +352,8 @@ def coerce(value: object) -> Expr | None:
         return coerce(float(value))
     if isinstance(value, Decimal) and abs(value.adjusted()) > MAX_RATIONAL_BITS // 4:
         return _too_long(value)
+    if isinstance(value, np.floating):
+        note_precision(value.dtype)
     with default_mode():
         return number(Fraction(*value.as_integer_ratio()))
 

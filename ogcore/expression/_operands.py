@@ -64,6 +64,7 @@ def objects(value: Any) -> Objects:
     if value.dtype.kind not in "biufO":
         raise refusal(COMPLEX if value.dtype.kind == "c" else f"an array of {value.dtype} holds no real numbers")
     refuse_known(value)
+    note_precision(value.dtype)
     with default_mode():  # widening a subnormal float32 depends on the flags
         return np.asarray(value, dtype=object)
 
@@ -120,7 +121,7 @@ def is_condition(item: object) -> bool:
 def array_dtype(operand: Any) -> DType:
     """The dtype that NumPy would find for it on floats."""
     if isinstance(operand, np.ndarray) and operand.dtype.kind != "O":
-        return operand.dtype
+        return np.dtype(operand.dtype)
     if hasattr(operand, "holds_expressions"):
         return dtype_of(operand.flat[0]) if operand.size else FLOAT
     is_given = not isinstance(operand, np.ndarray)  # else an int may be the zero with which it was made
@@ -139,21 +140,22 @@ def cast(item: Any, dtype: DType, is_whole: bool = False) -> Any:
         return item
     item = untyped(item)
     if isinstance(item, Constraint):
-        return item if dtype == BOOL else Indicator(item, FLOAT if dtype.kind == "f" else dtype)
+        return item if dtype == BOOL else Indicator(item, dtype)
     if dtype.kind == "f":
-        note_precision(dtype)
+        if isinstance(item, Expr):
+            return item if dtype == FLOAT else Typed(item, dtype)
         return float(item) if isinstance(item, bool | np.bool_) else item
     if dtype == BOOL:
         return Typed(as_value(as_condition(item)), BOOL) if isinstance(item, Expr | Interval) else bool(item)
-    value = as_value(item) if is_whole or own != FLOAT else truncated(as_value(item))
-    return Typed(value if own != FLOAT and np.can_cast(own, dtype) else wrapped(value, dtype), dtype)
+    value = as_value(item) if is_whole or own.kind != "f" else truncated(as_value(item))
+    return Typed(value if np.can_cast(own, dtype) else wrapped(value, dtype), dtype)
 
 
 def cast_all(array: Objects, dtype: DType, is_whole: bool = False) -> Objects:
     """The array itself, if it needs no cast."""
-    if dtype.kind == "f" and {Expr, float, int}.issuperset(map(type, array.flat)):
-        note_precision(dtype)
+    if dtype == FLOAT and {Expr, float, int}.issuperset(map(type, array.flat)):
         return array
+    note_precision(dtype)
     return each(lambda item: cast(item, dtype, is_whole), array)
 
 

@@ -46,7 +46,7 @@ def _is_float(operand: Any) -> bool:
 
 
 def on_numbers(function: Callable[..., Any], arguments: Iterable[Any], options: Mapping[str, Any]) -> Any:
-    """What the function gives on numbers of the same kinds. None if it fails, as then floats set no example."""
+    """What the function gives on numbers of the same kinds. None if that is a view, which needs no model, or fails."""
     arguments = [*map(_shadow, arguments)]
     options = {name: _shadow(value) for name, value in options.items()}
     try:
@@ -56,12 +56,13 @@ def on_numbers(function: Callable[..., Any], arguments: Iterable[Any], options: 
         if any(isinstance(argument, np.matrix) for argument in arguments):
             raise refusal("this call cannot be traced on an np.matrix: make it an array by np.asarray") from None
         return None
-    is_view = isinstance(result, np.ndarray) and any(np.may_share_memory(result, a) for a in _arrays(arguments))
+    parts = _arrays(result if isinstance(result, list | tuple) else [result])
+    is_view = any(np.may_share_memory(part, argument) for part in parts for argument in _arrays(arguments))
     return None if is_view and not isinstance(result, np.matrix) else result
 
 
-def _arrays(arguments: list[Any]) -> list[Any]:
-    return [argument for argument in arguments if isinstance(argument, np.ndarray)]
+def _arrays(items: Iterable[Any]) -> list[Any]:
+    return [item for item in items if isinstance(item, np.ndarray)]
 
 
 def _shadow(value: Any) -> Any:

@@ -7,8 +7,8 @@ whole region, as 0*x is, is refused.
 import math
 from typing import NamedTuple
 
-from ogcore.expression._expr import Expr, build, rational, select
-from ogcore.expression._notes import NOTES
+from ogcore.expression._expr import PI_CONSTANT, Expr, build, number, rational, select
+from ogcore.expression._notes import NOTES, Notes
 from ogcore.expression._refusals import refusal
 
 _NEVER_NEGATIVE = ("abs", "exp", "exp2", "hypot", "sigmoid", "sign", "cos", "cosh", "acos", "erfc")
@@ -28,7 +28,11 @@ def copysign(x: Expr, y: Expr) -> Expr:
 
 
 def arctan2(y: Expr, x: Expr) -> Expr:
-    return -build("atan2", y, x) if _is_negative_zero(y, "arctan2") else build("atan2", y, x)
+    """At the origin ours is undefined, and NumPy's is not. That is added if it may be so on a whole region."""
+    angle = build("atan2", y, x)
+    if (notes := NOTES.get()) is not None and _found(y, notes).zero and _found(x, notes).zero:
+        angle = select(abs(x) + abs(y) <= 0, PI_CONSTANT if _is_negative_zero(x, "arctan2") else number(0), angle)
+    return -angle if _is_negative_zero(y, "arctan2") else angle
 
 
 def _is_negative_zero(operand: Expr, name: str) -> bool:
@@ -37,7 +41,13 @@ def _is_negative_zero(operand: Expr, name: str) -> bool:
     if (notes := NOTES.get()) is None:
         return False
     notes.signed.append(operand)
-    stack = [operand]
+    if _found(operand, notes).negative_zero:
+        raise refusal(f"np.{name} tells -0.0 from 0.0, and this operand may be either on a whole region: add 0.0 to it")
+    return False
+
+
+def _found(root: Expr, notes: Notes) -> Zeros:
+    stack = [root]
     while stack:
         node = stack.pop()
         op, operands = notes.unfolded[id(node)][1:] if id(node) in notes.unfolded else (node.op, node.args)
@@ -45,9 +55,8 @@ def _is_negative_zero(operand: Expr, name: str) -> bool:
             stack += [node, *waiting]
         else:
             notes.zeros[id(node)] = _zeros(node, op, [notes.zeros[id(item)] for item in operands])
-    if notes.zeros[id(operand)].negative_zero:
-        raise refusal(f"np.{name} tells -0.0 from 0.0, and this operand may be either on a whole region: add 0.0 to it")
-    return False
+    found: Zeros = notes.zeros[id(root)]
+    return found
 
 
 def _is_written_negative(node: Expr) -> bool:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ogcore.expression._composites import exprel, log_of_sum, times_log
-from ogcore.expression._dtypes import BOOL, Typed, truncated
+from ogcore.expression._dtypes import BOOL, dtype_of, truncated
 from ogcore.expression._expr import Conjunction, Constraint, Expr, build, either, number, power, rational, select
 from ogcore.expression._notes import note_precision
 from ogcore.expression._operands import (
@@ -74,7 +74,7 @@ _minimum, _maximum = partial(_extremum, "minimum", np.inf), partial(_extremum, "
 def _reciprocal(item: Any) -> Expr:
     """Of an integer, it is an integer."""
     value = 1 / as_value(item)
-    return truncated(value) if type(item) is Typed or is_condition(item) else value
+    return value if dtype_of(item).kind == "f" else truncated(value)
 
 
 def _from_table(way: Any) -> dict[str, Rule]:

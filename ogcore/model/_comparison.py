@@ -124,7 +124,7 @@ class Comparison:
             if states[index] == State.ENCLOSED:
                 raise ValueError(f"{told} {_shown(lo[index], hi[index])} by the formula. {CAUSES}")
             if states[index] == State.UNDEFINED:
-                raise ValueError(f"{told} the formula is undefined there: the function drops a NaN. {CAUSES}")
+                raise ValueError(f"{told} the formula is undefined there: it drops a NaN or an infinity. {CAUSES}")
             if not self._has_warned:
                 self._has_warned = True
                 warn_of_ambiguity(

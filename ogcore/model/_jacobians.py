@@ -37,6 +37,8 @@ def _are_slopes(trace: Trace, box: Bounds, rows: int, count: int) -> bool:
     with default_mode(), np.errstate(all="ignore"):
         step = np.zeros(len(point))
         step[:count] = STEP * (abs(point[:count]) + STEP) * np.linspace(1, 2, count)
-        before, here, after = (sum(trace.form.enclose(at)[:2]) / 2 for at in (point - step, point, point + step))
+        before, here, after = (
+            np.mean(trace.form.enclose(at)[:2], axis=0) for at in (point - step, point, point + step)
+        )
         change, expected = (after - before)[:rows] / 2, here[rows:].reshape(rows, count) @ step[:count]
         return bool(change.any() and (abs(change - expected) <= 1e-4 * abs(change)).all())

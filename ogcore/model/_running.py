@@ -20,8 +20,9 @@ from ogcore.expression._walk import variable_names
 from ogcore.model import _stand_ins
 from ogcore.values._array import IntervalArray
 
+OURS = "Expr|ExprArray|Typed|Constraint|Conjunction|Indicator"
 # Words by which an error of NumPy's or SciPy's shows that it is about expressions.
-SIGNS = re.compile(r"\b(Expr|ExprArray|Constraint|dtype|object|ufunc|types)\b")
+SIGNS = re.compile(rf"\b({OURS}|dtype|object|ufunc|types)\b")
 ADVICE = (
     "The function is run on expressions in place of floats. Keep to arithmetic and the functions of NumPy, "
     "scipy.special and ogcore; np.stack([a, b]) makes an array that all of those take"
@@ -144,7 +145,7 @@ def _is_about_objects(error: BaseException, traceback: TracebackType | None = No
 
 
 def _names_ours(error: BaseException) -> bool:
-    return re.search(r"\b(Expr|ExprArray|Constraint)\b", str(error)) is not None
+    return re.search(rf"\b({OURS})\b", str(error)) is not None
 
 
 def _is_users(frame: FrameType) -> bool:

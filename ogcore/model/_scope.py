@@ -96,7 +96,7 @@ class Scope:
                 )
 
     def _with_powers(self, items: list[Any], notes: Notes) -> list[Any]:
-        roots = [getattr(item, "expr", item) for item in items if isinstance(item, Expr | Constraint)]
+        roots = [a.expr if isinstance(a, Constraint) else a for a in items if isinstance(a, Expr | Constraint)]
         new = with_numpys_powers(roots, notes.powers, self._sides, self.parameters)
         notes.replace(new)
         return [_replaced(item, new) for item in items]

@@ -151,12 +151,12 @@ def _as_array(value: Any) -> Any:
 
 def _adopted(value: Any) -> Any:
     """A plain array that holds expressions, or is made to, as an ExprArray on the same memory."""
-    if not (type(value) is np.ndarray and value.dtype.kind == "O" and value.ndim):
+    if not (type(value) is np.ndarray and value.dtype.kind == "O"):
         return value
     if has_expressions(value):
         if (agreeing := cast_all(value, array_dtype(value))) is not value and value.flags.writeable:
             value[...] = agreeing
-    elif not all(item is None or type(item) in (int, float) for item in value.flat):
+    elif not value.ndim or not all(item is None or type(item) in (int, float) for item in value.flat):
         return value
     return value.view(ExprArray)
 
