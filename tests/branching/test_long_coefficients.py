@@ -80,6 +80,14 @@ def exact_balance(payment, days):
     return 200_000 * rate**days - payment * (rate**days - 1) / (rate - 1)
 
 
+def test_the_payment_that_ends_the_loan():
+    paid = {"type": "ineq", "fun": lambda p: -balance([p[0]] * 3650)}
+    optimum = og.minimize(lambda p: p[0], [(66, 67)], constraints=paid)
+    owed = exact_balance(0, 3650)
+    is_enclosed = owed / (owed - exact_balance(1, 3650)) in optimum.minimum
+    assert optimum.success and is_enclosed
+
+
 def length_of(number):
     return max(Fraction(number).numerator.bit_length(), Fraction(number).denominator.bit_length())
 

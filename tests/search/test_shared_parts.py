@@ -111,7 +111,7 @@ def test_a_name_is_never_that_of_a_variable(eager):
 
 def test_a_part_need_not_be_defined_where_its_branch_is_not_taken(eager):
     def equations(x):
-        root = np.sqrt(x[0] * x[1] - 5)
+        root = np.sqrt(x[0] * x[1] - 5) * x[0]
         return [np.where(x[0] > 2, root, x[0] - 1), np.where(x[1] > 2, root + 1, x[1] - 1)]
 
     assert holding(og.roots(equations, [(0, 4)] * 2).solutions, [1, 1]) == 1
@@ -128,6 +128,20 @@ def test_no_point_counts_at_which_a_part_is_undefined(eager):
     assert (result.inner[:, :, 0].sum(axis=1) >= 1).all() and result.volume.lo > 0.4 and 0.5 in result.volume
     optimum = og.minimize(lambda x: x[0] + 2 * x[1], [(0, 2)] * 2, constraints={"type": "ineq", "fun": inequalities})
     assert optimum.success and 1 in optimum.minimum and sum(map(Fraction, optimum.box[:, 0])) >= 1
+
+
+def test_a_part_that_is_undefined_by_less_than_rounding_leaves_nothing_feasible(eager):
+    x = og.variables("x")
+    shared = og.sqrt(Fraction(1, 10) - x) + og.sqrt(x - Fraction(1, 10) - Fraction(1, 10**20))
+    optimum = og.minimize(og.System([shared <= 1, shared + x <= 2], {"x": (0, 1)}, objective=x))
+    assert optimum.box is None
+
+
+def test_a_box_is_not_inner_because_a_part_was_narrowed(eager):
+    x, y = og.variables("x y")
+    shared = x + y
+    result = og.solve(og.System([shared <= 1, shared >= 0], {"x": (0, 1), "y": (0, 1)}), precision=0.1)
+    assert (result.inner[:, :, 1].sum(axis=1) <= 1).all() and 0.5 in result.volume
 
 
 def test_a_certified_box_holds_no_solution_with_another_value_of_a_part(eager):

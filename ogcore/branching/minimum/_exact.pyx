@@ -89,11 +89,12 @@ cdef bint are_independent(list forms) except -1:
                 return False
             matrix[i * width + <size_t>columns[monomial]] = numerator * pow(denominator, -1, PRIME) % PRIME
     for i in range(height):
-        row, column = matrix + i * width, 0
-        while column < width and row[column] == 0:
-            column += 1
-        if column == width:
+        row, column = matrix + i * width, width
+        while column > 0 and row[column - 1] == 0:  # the last column is the newest, which keeps a band narrow
+            column -= 1
+        if column == 0:
             return False
+        column -= 1
         for k in range(i + 1, height):
             other = matrix + k * width
             pivot, factor = row[column], PRIME - other[column]
