@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from hashlib import sha256
 
 from ogcore.expression._expr import PI_CONSTANT, Expr, postorder, rational
+from ogcore.machine._deadline import spend
 
 
 def digests(roots: Sequence[Expr], exact: bool = True) -> list[bytes]:
@@ -17,6 +18,7 @@ def digests(roots: Sequence[Expr], exact: bool = True) -> list[bytes]:
     hashes: dict[int, bytes] = {}
     vague: dict[int, int] = {}  # a serial number for each node that holds a constant of unknown value
     for node in postorder(*roots):
+        spend(1)
         is_vague = bool(vague) and any(id(operand) in vague for operand in node.args)
         if node.op == "constant":
             value = b"" if node.value.is_empty else struct.pack("<2d", node.value.lo + 0.0, node.value.hi + 0.0)

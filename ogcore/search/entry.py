@@ -14,7 +14,7 @@ from ogcore.machine._rounding import default_mode
 from ogcore.machine._threads import worker_count
 from ogcore.model._system import System
 from ogcore.search.account import Account
-from ogcore.search.arguments import ONE_WORKER, Limits, check_types, checked_limits
+from ogcore.search.arguments import ONE_WORKER, Limits, check_types, checked_limits, tracing_deadline
 from ogcore.search.borders import Borders
 from ogcore.search.checkpoint import Checkpoint
 from ogcore.search.coordinator import coordinate
@@ -84,11 +84,13 @@ def solve(
         start = Record.unsearched(problem)
         if system._objective_expr is not None:
             warnings.warn("the objective is not optimised: solve only looks at the constraints", stacklevel=2)
+        keeper = None
         try:  # nothing would be lost yet, so Ctrl-C breaks in
-            keeper = None if checkpoint is None else Checkpoint(checkpoint, problem)
-            if keeper is not None:
+            if checkpoint is not None:
+                with tracing_deadline(limits.timeout, began):  # a digest is slow, so it is not left for the last write
+                    keeper, _ = Checkpoint(checkpoint, problem), problem.digest
                 start = keeper.earlier or start
-                widths, _ = start.problem.precision, problem.digest  # which is slow, so not left for the last write
+                widths = start.problem.precision
             with Deadline(began + limits.timeout):
                 searcher = make_searcher(system, strategy, widths)
         except OutOfTime:

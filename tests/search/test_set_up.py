@@ -107,6 +107,12 @@ def test_a_long_product_is_cut_short_in_the_trace(search, kind, clock, tmp_path)
     assert search(**problem, timeout=1).reason == "timeout" and path.read_bytes() == saved
 
 
+@pytest.mark.parametrize(("search", "make"), [(og.solve, chain), (og.minimize, dense_equations)])
+def test_no_checkpoint_is_written_if_time_ends_its_digest(search, make, clock, tmp_path):
+    answer = search(make(), timeout=1, checkpoint=tmp_path / "search")
+    assert (answer.reason, answer.nodes, clock.looks, list(tmp_path.iterdir())) == ("timeout", 0, 4, [])
+
+
 def test_the_variables_are_found_whatever_the_time(clock):
     clock.step = 100
     optimum = og.minimize(" + ".join(f"sin({k})*y" for k in range(3000)), [(0, 1)], timeout=1)

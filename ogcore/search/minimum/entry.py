@@ -139,9 +139,15 @@ def _optimize(
             system = stated(fun, bounds, args, constraints, integrality, check, tracing_deadline(seconds, began))
         except Untraced as late:  # any checkpoint is left as it is
             task = Task(Problem(late.unknowns.names, late.unknowns.domain, 1.0, UNTRACED), settings)
-            return Optimum(record.Record.unsearched(task)._replace(reason="timeout"))
+            return _unsearched(task)
         task = Task.of(system, settings)
-        keeper = None if checkpoint is None else Checkpoint(checkpoint, task, record.read, record.write)
+        keeper = None
+        if checkpoint is not None:
+            try:
+                with tracing_deadline(seconds, began):  # a digest is slow, so it is not left for the last write
+                    keeper, _ = Checkpoint(checkpoint, task, record.read, record.write), task.problem.digest
+            except OutOfTime:
+                return _unsearched(task)
         left = time_left(seconds, began)
         account = Account(task, keeper.earlier if keeper else None, WAITING_BYTES, room)
         crew: Any
@@ -175,6 +181,10 @@ def _optimize(
         if check and optimum.box is not None:
             system._compare_at(optimum.box[None])
         return optimum
+
+
+def _unsearched(task: Task) -> Optimum:
+    return Optimum(record.Record.unsearched(task)._replace(reason="timeout"))
 
 
 def _tolerance(name: str, value: Any) -> float:
