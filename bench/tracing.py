@@ -1,4 +1,4 @@
-"""What it costs to trace and compile a function of one array, and to give a system's parameters other values.
+"""What it costs to trace and compile a function of one array, to compare it with floats, and to change a parameter.
 
 python bench/tracing.py
 """
@@ -46,6 +46,11 @@ RESIDUALS = {
     "scipy.optimize.rosen, one sum": scipy.optimize.rosen,
     "np.var, one sum": lambda x: np.var(x),
 }
+SMALL = {
+    "roots of x**2 - 2": (lambda x: x**2 - 2, (0, 2)),
+    "roots of the README's residual": (lambda x: [x[0] ** 2 + x[1] ** 2 - 4, np.exp(x[0]) - x[1]], [(-5, 5)] * 2),
+    "roots of Broyden, n = 5": (broyden, [(-2, 2)] * 5),
+}
 SWEEPS = {
     "x^2 = p": (["x^2 = p"], {"x": (0, 10)}),
     "Kepler's equation": (["E - 0.967*sin(E) = p"], {"E": (0, 7)}),
@@ -87,6 +92,19 @@ def growth() -> str:
     return markdown(["function", *(f"{unit}, n = {n:,}" for unit in ("µs", "bytes") for n in SIZES)], rows)
 
 
+def comparison() -> str:
+    """What the comparison with floats adds. The two calls take turns, so that a change of load meets both."""
+    calls = {name: (partial(og.roots, *arguments), 200) for name, arguments in SMALL.items()}
+    box = {"x": [(-2, 2)] * SIZES[-1]}
+    calls |= {f"{name}, n = {SIZES[-1]:,}": (partial(og.System, f, box), 1) for name, f in RESIDUALS.items()}
+    rows = []
+    for name, (call, repeats) in calls.items():
+        turns = [[seconds(partial(call, check=check), repeats) for check in (False, True)] for _ in range(3)]
+        without, with_ = np.min(turns, axis=0)
+        rows.append([name, f"{without * 1e3:,.3f}", f"{with_ * 1e3:,.3f}", f"{with_ / without - 1:.0%}"])
+    return markdown(["call", "check=False", "check=True", "more"], rows)
+
+
 def sweep(name: str) -> list[str]:
     constraints, box = SWEEPS[name]
     repeats = 5 if callable(constraints) else 200
@@ -98,7 +116,8 @@ def sweep(name: str) -> list[str]:
 
 def main() -> None:
     print(describe_hardware(), "\n\nTracing and compiling, for each of n unknowns\n")
-    print(growth(), "\n\nOther values for a parameter, in µs\n")
+    print(growth(), "\n\nThe comparison with floats, in ms\n")
+    print(comparison(), "\n\nOther values for a parameter, in µs\n")
     header = ["system", "built anew", "at", "at, with its tapes", "at / anew", "with its tapes / anew"]
     print(markdown(header, [sweep(name) for name in SWEEPS]))
 

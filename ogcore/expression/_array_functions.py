@@ -283,7 +283,7 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **{join: _joining(join) for join in (np.concatenate, np.stack, np.hstack, np.vstack)},
     np.nan_to_num: partial(_refused, "np.nan_to_num cannot be traced: points where a formula is undefined are skipped"),
     **dict.fromkeys(
-        [np.argmin, np.argmax, np.argsort, np.nonzero, np.searchsorted, np.unique, np.digitize],
+        [np.argmin, np.argmax, np.argsort, np.nonzero, np.searchsorted, np.unique, np.digitize, np.ix_],
         partial(_refused, "an index cannot depend on the unknowns: use np.where, np.min, np.max or np.interp"),
     ),
 }

@@ -192,7 +192,7 @@ class ExprArray(np.ndarray):
         dtype = dtype_of(self.flat[0]) if self.size else FLOAT
         if type(value) is Expr or type(value) is float:
             value = value if dtype is FLOAT else cast(value, dtype)
-        else:
+        elif not (isinstance(value, list | tuple) and self._is_one_element(index)):  # else it holds objects on floats
             value = cast_all(objects(value), dtype, array_dtype(value).kind != "f")
             value = value.flat[0] if value.size == 1 else value
         try:
@@ -203,6 +203,10 @@ class ExprArray(np.ndarray):
             if isinstance(value, np.ndarray) or getattr(index, "shape", None) != self.shape:
                 raise refusal(MASK_HINT) from None
             np.asarray(self)[...] = cast_all(_array_functions.where(index, value, self), dtype, True)
+
+    def _is_one_element(self, index: Any) -> bool:
+        places = index if isinstance(index, tuple) else (index,)
+        return len(places) == len(self.shape) and all(isinstance(place, int | np.integer) for place in places)
 
     def fill(self, value: Any) -> None:
         self[...] = value

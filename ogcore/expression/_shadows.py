@@ -92,7 +92,9 @@ def conformed(result: Any, model: Any, is_whole: bool) -> Any:
     if not (has_expressions(result) or (isinstance(result, np.ndarray) and result.dtype.kind == "O")):
         return result
     array = cast_all(objects(result), model.dtype, is_whole)
-    if model.ndim > 1 and array.size == model.size and not (model.flags.c_contiguous and array.flags.c_contiguous):
+    if array.size != model.size:
+        raise refusal(f"on floats this call gives the shape {model.shape}, which cannot be traced")
+    if model.ndim > 1 and not (model.flags.c_contiguous and array.flags.c_contiguous):
         laid_out = np.empty_like(np.asarray(model), object)
         laid_out[...] = array.reshape(model.shape)
         array = laid_out

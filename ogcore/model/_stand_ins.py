@@ -93,6 +93,7 @@ _CONSTRUCTORS: dict[Any, Callable[..., Any]] = {
     np.full: _full,
     np.isscalar: lambda element: isinstance(element, Expr | Constraint),
 }
+_BLANKS = (type(None), int, float)  # with one of which an array is filled when it is made
 _DISPATCHED = type(np.sum)
 
 
@@ -126,7 +127,8 @@ def _on_expressions(function: Any, arguments: tuple[Any, ...], options: dict[str
     arguments = tuple(map(_adopted, arguments))
     if isinstance(function, _DISPATCHED) and not any(map(_has_foreign, [*arguments, *options.values()])):
         return array_function(None, function, (), arguments, options)
-    if isinstance(function, _ROUTINES) and function in _CONSTRUCTORS and not _is_of_objects(arguments, options):
+    is_constructor = isinstance(function, _ROUTINES) and function in _CONSTRUCTORS
+    if is_constructor and arguments and not _is_of_objects(arguments, options):
         return _CONSTRUCTORS[function](*arguments, **options)
     if (ours := _of_scipy(function)) is not None:
         return call_ours(function, ours, arguments, options)
@@ -156,7 +158,7 @@ def _adopted(value: Any) -> Any:
     if has_expressions(value):
         if (agreeing := cast_all(value, array_dtype(value))) is not value and value.flags.writeable:
             value[...] = agreeing
-    elif not value.ndim or not all(item is None or type(item) in (int, float) for item in value.flat):
+    elif not value.ndim or not all(type(item) in _BLANKS and item == value.flat[0] for item in value.flat):
         return value
     return value.view(ExprArray)
 

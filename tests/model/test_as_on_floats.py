@@ -108,6 +108,16 @@ def test_recursion_goes_as_deep_as_without_a_trace():
     assert roots(total, (-900, 0), args=(600,)) == [[-600]]
 
 
+def test_an_array_of_objects_may_hold_anything():
+    def function(x):
+        shelves = np.empty(2, dtype=object)
+        shelves[0], shelves[1] = [], np.array([2, 3], dtype=object) ** 70
+        shelves[0].append(x[0])
+        return np.array(object=shelves[0]) - float(shelves[1][0] >> 69)
+
+    assert roots(function, (0, 9)) == [[2]]
+
+
 def test_names_that_are_read_as_text():
     assert roots(lambda x: eval("np.sqrt(x) - M[0, 1]"), (0, 9)) == [[4]]
 
