@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import repeat
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +14,7 @@ from ogcore.expression._expr import ARITY, Constraint, Expr, coerce, number, sel
 from ogcore.expression._graph import constant_value
 from ogcore.expression._notes import note_precision
 from ogcore.expression._refusals import refusal
+from ogcore.machine._deadline import spend
 from ogcore.machine._rounding import default_mode
 from ogcore.values._array import IntervalArray
 from ogcore.values._interval_type import Interval
@@ -42,7 +44,10 @@ def is_sparse(value: object) -> bool:
 
 
 def filled(items: Iterable[Any], shape: tuple[int, ...]) -> Objects:
-    return np.fromiter(items, object).reshape(shape)
+    """The clock of set-up is heard here, since every operation on an array of expressions ends so."""
+    array = np.fromiter(items, object).reshape(shape)
+    spend(array.size)
+    return array
 
 
 def objects(value: Any) -> Objects:
@@ -74,6 +79,8 @@ def each(function: Callable[..., Any], *arrays: Objects) -> Objects:
     shapes = {array.shape for array in arrays}
     if len(shapes) == 1:
         return filled(map(function, *(array.flat for array in arrays)), *shapes)
+    if len(shapes) == 2 and () in shapes:
+        return filled(map(function, *(a.flat if a.shape else repeat(a[()]) for a in arrays)), max(shapes))
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
     return filled(map(function, *(np.broadcast_to(array, shape).flat for array in arrays)), shape)
 

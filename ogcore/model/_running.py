@@ -15,9 +15,9 @@ import numpy as np
 from ogcore.expression._expr import Constraint, Expr
 from ogcore.expression._notes import NOTES, Notes
 from ogcore.expression._operands import has_expressions, objects
-from ogcore.expression._refusals import refusal
 from ogcore.expression._walk import variable_names
 from ogcore.model import _stand_ins
+from ogcore.model._by_dtype import WATCHED, refuse_by_dtype
 from ogcore.values._array import IntervalArray
 
 OURS = "Expr|ExprArray|Typed|Constraint|Conjunction|Indicator"
@@ -27,9 +27,6 @@ ADVICE = (
     "The function is run on expressions in place of floats. Keep to arithmetic and the functions of NumPy, "
     "scipy.special and ogcore; np.stack([a, b]) makes an array that all of those take"
 )
-# The methods by which pandas picks columns by their dtype, and so passes over those of expressions.
-BY_DTYPE = frozenset(["get_numeric_data", "get_bool_data", "select_dtypes"])
-NOT_NUMERIC = "to pandas, a column of expressions is not numeric: leave out numeric_only and select_dtypes"
 ONE_FOR_MANY = (
     "If this is meant to be an array of unknowns, give its length: by a pair of bounds for each element, or by "
     'variables=og.variables("x", shape=n)'
@@ -110,8 +107,8 @@ def _watching() -> Iterator[list[Exception]]:
         return on_event
 
     def on_call(frame: FrameType, event: str, details: Any) -> Any:
-        if frame.f_code.co_name in BY_DTYPE and _holds_expressions(frame):
-            raise refusal(NOT_NUMERIC)
+        if frame.f_code.co_name in WATCHED:
+            refuse_by_dtype(frame)
         if not (frame.f_code.co_exceptiontable and _is_users(frame)):
             return None
         frame.f_trace_lines = False
@@ -126,13 +123,6 @@ def _watching() -> Iterator[list[Exception]]:
     finally:
         if sys.gettrace() is on_call:
             sys.settrace(None)
-
-
-def _holds_expressions(frame: FrameType) -> bool:
-    """Whether the frame is of a method of pandas, on columns with expressions in them."""
-    owner = frame.f_locals.get("self") if frame.f_globals.get("__name__", "").startswith("pandas.") else None
-    blocks = getattr(getattr(owner, "_mgr", owner), "blocks", ())
-    return any(has_expressions(block.values) for block in blocks)
 
 
 def _is_about_objects(error: BaseException, traceback: TracebackType | None = None) -> bool:

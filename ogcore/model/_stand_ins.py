@@ -42,19 +42,20 @@ def _own(value: Any) -> Any:
     return adopted(constructed(value))
 
 
+# What to call for those of SciPy's functions that begin by making floats, by their names. Each has its module first.
+_OF_SCIPY: dict[str, tuple[str, Callable[..., Any]]] = {
+    **{name: ("linalg", FUNCTIONS[getattr(np.linalg, name)]) for name in ("solve", "det", "inv", "norm")},
+    "spsolve": ("sparse.linalg", lambda a, b: FUNCTIONS[np.linalg.solve](a.toarray(), b)),
+    "logsumexp": ("special", lambda a, axis=None: np.log(np.sum(np.exp(_own(a)), axis))),
+    "softmax": ("special", _softmax),
+    "softplus": ("special", lambda x: np.logaddexp(0, _own(x))),
+}
+
+
 def _of_scipy(function: Any) -> Callable[..., Any] | None:
-    """What to call for those of SciPy's functions that begin by making floats."""
-    known: dict[tuple[str, str], Callable[..., Any]] = {
-        **{("linalg", name): FUNCTIONS[getattr(np.linalg, name)] for name in ("solve", "det", "inv", "norm")},
-        ("sparse.linalg", "spsolve"): lambda a, b: FUNCTIONS[np.linalg.solve](a.toarray(), b),
-        ("special", "logsumexp"): lambda a, axis=None: np.log(np.sum(np.exp(_own(a)), axis)),
-        ("special", "softmax"): _softmax,
-        ("special", "softplus"): lambda x: np.logaddexp(0, _own(x)),
-    }
-    for (module, name), ours in known.items():
-        if getattr(sys.modules.get(f"scipy.{module}"), name, None) is function:
-            return ours
-    return None
+    name = getattr(function, "__name__", "")
+    module, ours = _OF_SCIPY.get(name, ("", None))
+    return ours if getattr(sys.modules.get(f"scipy.{module}"), name, None) is function else None
 
 
 def _is_normal(value: object) -> bool:
@@ -94,11 +95,14 @@ _CONSTRUCTORS: dict[Any, Callable[..., Any]] = {
     np.isscalar: lambda element: isinstance(element, Expr | Constraint),
 }
 _BLANKS = (type(None), int, float)  # with one of which an array is filled when it is made
+_NATIVE = frozenset([Expr, ExprArray, float, np.float64, int])  # on these, a ufunc needs no help
 _DISPATCHED = type(np.sum)
 
 
 def call(function: Any, /, *arguments: Any, **options: Any) -> Any:
     """Call a function, or its copy with stand-ins."""
+    if type(function) is np.ufunc and not options and _NATIVE.issuperset(map(type, arguments)):
+        return function(*arguments)
     if _StandIn in map(type, arguments):
         arguments = tuple(map(_original, arguments))
     if options:
@@ -167,16 +171,16 @@ class _StandIn:
     __slots__ = ("_original_",)
 
     def __init__(self, original: Any) -> None:
-        object.__setattr__(self, "_original_", original)
+        _set_original(self, original)
 
     def __getattribute__(self, name: str) -> Any:
-        return _stand_in(getattr(_original(self), name))
+        return _stand_in(getattr(_original_of(self), name))
 
     def __setattr__(self, name: str, value: Any) -> None:
         setattr(_original(self), name, value)
 
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
-        return call(_original(self), *arguments, **options)
+        return call(_original_of(self), *arguments, **options)
 
     def __eq__(self, other: object) -> bool:
         return bool(_original(self) == _original(other))
@@ -185,14 +189,16 @@ class _StandIn:
         return hash(_original(self))
 
 
+_original_of, _set_original = vars(_StandIn)["_original_"].__get__, vars(_StandIn)["_original_"].__set__
+
+
 def _original(value: Any) -> Any:
-    return object.__getattribute__(value, "_original_") if type(value) is _StandIn else value
+    return _original_of(value) if type(value) is _StandIn else value
 
 
 def _stand_in(value: Any) -> Any:
-    if type(value) is np.ufunc or (isinstance(value, _ROUTINES) and not _is_pythons(value)) or _is_normal(value):
-        return _StandIn(value)
-    return value
+    is_routine = value is np or type(value) is np.ufunc or (isinstance(value, _ROUTINES) and not _is_pythons(value))
+    return _StandIn(value) if is_routine or _is_normal(value) else value
 
 
 def _is_pythons(routine: Any) -> bool:

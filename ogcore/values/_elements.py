@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -76,6 +76,10 @@ def _nested(value: Any) -> NDArray[Any]:
         return np.fromiter(np.asarray(value).flat, object, value.size).reshape(value.shape)
     if not _is_nested(value):
         return np.fromiter([value], object).reshape(())
+    if set(map(type, value)) in ({tuple}, {list}) and set(map(len, value)) == {2}:  # pairs, as most bounds are
+        ends = list(chain.from_iterable(value))
+        if {int, float}.issuperset(map(type, ends)):
+            return np.fromiter(ends, object, len(ends)).reshape(-1, 2)
     if len(value) and all(map(_is_nested, value)):
         rows = [_nested(item) for item in value]
         if len({row.shape for row in rows}) == 1:

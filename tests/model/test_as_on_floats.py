@@ -294,6 +294,14 @@ CHOICES = {0.0, 1.0}
 TABLE = SimpleNamespace(prices=defaultdict(float, {1: 5.0}))
 
 
+class Helper:
+    def without_nan(self, x):
+        return np.nan_to_num([np.sqrt(x[0]), x[1]])
+
+    def changes_of_sign(self, x):
+        return np.diff(np.array([x[0] > 1, x[1] > 1]))
+
+
 def frame_sum(x, **options):
     return pytest.importorskip("pandas").DataFrame({"a": x, "b": [1.0, 2.0]}).sum(**options).to_numpy()
 
@@ -312,6 +320,8 @@ def frame_sum(x, **options):
         (lambda x: x * TABLE.prices[x[0]], "set or a dictionary"),
         (lambda x: x * {True: 1, False: 2}.get(x[0] > 0, 0), "set or a dictionary"),
         (lambda x: np.nan_to_num([np.sqrt(x[0]), x[1]]), "nan_to_num"),
+        (lambda x: Helper().without_nan(x), "nan_to_num"),
+        (lambda x: Helper().changes_of_sign(x), "np.diff"),
         (lambda x: np.copysign(1, 0 * x), "-0.0"),
         (lambda x: np.arctan2(np.where(x > 1, -0.0, 1), -1), "-0.0"),
         (lambda x: np.arctan2(-np.zeros_like(x), x), "-0.0"),
