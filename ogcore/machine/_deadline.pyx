@@ -24,20 +24,27 @@ class OutOfTime(BaseException):
 
 @cython.final
 cdef class Deadline:
-    """Inside, set-up on this thread ends at `end`, a time of perf_counter. It stands in for any outer Deadline."""
+    """Inside, set-up on this thread ends at `end`, a time of perf_counter. It stands in for any outer Deadline.
+
+    Once OutOfTime has been raised inside, it is raised on leaving too. A traced function may have caught it with a bare
+    `except`, and whatever that function did instead is not its formula.
+    """
 
     cdef object end, outer
+    cdef bint has_struck
 
     def __init__(self, double end):
         self.end = end
 
     def __enter__(self):
         global unseen
-        self.outer, unseen = getattr(of_thread, "end", inf), 0
-        of_thread.end = self.end
+        self.outer, unseen = getattr(of_thread, "deadline", None), 0
+        of_thread.deadline = self
 
     def __exit__(self, kind, error, traceback):
-        of_thread.end = self.outer
+        of_thread.deadline = self.outer
+        if self.has_struck and (kind is None or issubclass(kind, Exception)):
+            raise OutOfTime()
 
 
 cpdef int spend(Py_ssize_t steps) except -1:
@@ -54,6 +61,8 @@ cdef int look() except -1:
     with nogil:
         pass
     PyErr_CheckSignals()
-    if (end := getattr(of_thread, "end", inf)) < inf and perf_counter() >= end:
+    cdef Deadline deadline = getattr(of_thread, "deadline", None)
+    if deadline is not None and deadline.end < inf and perf_counter() >= deadline.end:
+        deadline.has_struck = True
         raise OutOfTime()
     return 0

@@ -107,6 +107,21 @@ def test_a_long_product_is_cut_short_in_the_trace(search, kind, clock, tmp_path)
     assert search(**problem, timeout=1).reason == "timeout" and path.read_bytes() == saved
 
 
+@pytest.mark.parametrize("search", [og.roots, og.minimize])
+@pytest.mark.parametrize("instead", [lambda x: x[0] + 9, lambda x: 1 / 0])
+def test_a_function_that_catches_the_end_of_time_is_not_traced(search, instead, clock, tmp_path):
+    matrix, path = np.random.default_rng(0).uniform(1, 2, (400, 100)), tmp_path / "search"
+
+    def guarded(x):
+        try:
+            return np.sum(matrix @ x) + 1
+        except BaseException:
+            return instead(x)
+
+    problem = {"fun": guarded, "bounds": [(0, 1)] * 100, "checkpoint": path, "check": False}
+    assert search(**problem, timeout=1).reason == "timeout" and not path.exists()
+
+
 @pytest.mark.parametrize(("search", "make"), [(og.solve, chain), (og.minimize, dense_equations)])
 def test_no_checkpoint_is_written_if_time_ends_its_digest(search, make, clock, tmp_path):
     answer = search(make(), timeout=1, checkpoint=tmp_path / "search")
