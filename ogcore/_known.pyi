@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from types import TracebackType
 from typing import Any, Self
 
@@ -26,6 +26,9 @@ class Planted:
 
 def assert_covers(
     step: str, variables: Sequence[str], before: Bounds, *after: Bounds | None, places: Any = None
+) -> None: ...
+def assert_parts(
+    step: str, variables: Sequence[str], box: Bounds, names: Iterable[str], sides: Bounds, enclose: Callable[[Any], Any]
 ) -> None: ...
 def assert_inner(step: str, variables: Sequence[str], boxes: Bounds) -> None: ...
 def assert_within(step: str, variables: Sequence[str], expr: Expr, lo: float, hi: float) -> None: ...

@@ -2,7 +2,8 @@
 
 A point is known by an enclosure. It is at stake only where a box surely holds it, and lost only where an enclosure of
 what must hold at it surely misses. So a sound step is never blamed. A search is matched to the points by the names of
-its variables, which serves its blocks, its parts and its threads as well.
+its variables, which serves its blocks, its parts and its threads as well. Auxiliary variables get their coordinates
+from the search that has last made some.
 """
 
 import math
@@ -50,21 +51,22 @@ class Planted:
     """
 
     def __init__(self, variables, points=(), *, optima=(), outsiders=(), patience=0):
-        self.columns = {name: column for column, name in enumerate(variables)}
+        variables = list(variables)
         kinds = [list(points), list(optima), list(outsiders)]
         self.first_optimum, self.first_outsider = len(kinds[0]), len(kinds[0]) + len(kinds[1])
         self.given = [tuple(each) for kind in kinds for each in kind]
-        if len(self.given) > MOST_POINTS or any([len(each) != len(self.columns) for each in self.given]):
+        if len(self.given) > MOST_POINTS or any([len(each) != len(variables) for each in self.given]):
             raise ValueError(f"at most {MOST_POINTS} points can be planted, each with a number for every variable")
         with default_mode():
-            self.points = [[_coordinate(x) for x in each] for each in self.given]
+            self.own = {name: [_coordinate(each[i]) for each in self.given] for i, name in enumerate(variables)}
+        self.columns = self.own  # by name, a coordinate for each point
         self.patience, self.steps, self.losses = patience, set(), []
 
     def __enter__(self):
         global active
         if active is not None:
             raise RuntimeError("points are planted already")
-        active, self.losses = self, []
+        active, self.losses, self.columns = self, [], self.own
         return self
 
     def __exit__(self, kind, error, traceback):
@@ -99,15 +101,16 @@ cdef class Watch:
         cdef int k, i, n = len(variables)
         self.mode, self.keep = active, []
         known.watch, known.variables, known.width = <void*>self, n, n + lifted
-        if self.mode is None or not all([name in self.mode.columns for name in variables]):
+        columns = None if self.mode is None else self.mode.columns
+        if columns is None or not all([name in columns for name in variables]):
             return
-        known.count, known.patience = len(self.mode.points), self.mode.patience
+        known.count, known.patience = len(self.mode.given), self.mode.patience
         known.points = <ival*>allocate(self.keep, known.count, (known.width + n + 1) * sizeof(ival))
         known.cores = known.points + <size_t>known.count * known.width
         known.values = known.cores + <size_t>known.count * n
-        for k, coordinates in enumerate(self.mode.points):
+        for k in range(known.count):
             for i, name in enumerate(variables):
-                enclosure, strictly = coordinates[self.mode.columns[name]]
+                enclosure, strictly = columns[name][k]
                 known.points[<size_t>k * known.width + i] = side = (<Interval>enclosure).value
                 known.cores[<size_t>k * n + i] = side if strictly else flip_signs(swap(side))
             if k < self.mode.first_outsider:
@@ -376,6 +379,29 @@ def assert_covers(step, variables, before, *after, places=None):
     for boxes in after:
         kept |= found_in(&watch.known, boxes, places, False)
     judge_all(&watch.known, step, found_in(&watch.known, before, None, True) & watch.known.planted, kept)
+
+
+def assert_parts(step, variables, box, names, sides, enclose):
+    """At every point of the box, the auxiliary variables of these names have values within `sides`.
+
+    From now on those are coordinates too. `enclose` gives them, as Intervals, for the sides of a point.
+    """
+    if active is None:
+        return
+    active.columns = active.own
+    cdef Watch watch = Watch(variables)
+    cdef Points kept = 0
+    cdef int k
+    values = [list(enclose([active.own[name][k][0] for name in variables])) for k in range(watch.known.count)]
+    for k in range(watch.known.count):
+        if not any([(value & Interval(*side)).is_empty for value, side in zip(values[k], sides.tolist())]):
+            kept |= 1ULL << k
+    judge_all(&watch.known, step, found_in(&watch.known, box, None, True) & watch.known.planted, kept)
+    if values:  # no box surely holds a point that lacks a value
+        active.columns = active.own | {
+            name: [(Interval.entire() if each[i].is_empty else each[i], False) for each in values]
+            for i, name in enumerate(names)
+        }
 
 
 def assert_inner(step, variables, boxes):

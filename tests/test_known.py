@@ -17,6 +17,7 @@ from ogcore.branching._search import Searcher
 from ogcore.branching._strategies import make_plan
 from ogcore.contractors._relaxation import Relaxation
 from ogcore.contractors.sparse._monotone import MonotoneIteration
+from ogcore.expression import _sharing
 from ogcore.model._system import assemble
 from ogcore.search.minimum import parts
 from support import planting
@@ -50,6 +51,16 @@ def solving(kind, seed):
         for box in boxes_near(case, seed):
             contractor.contract(box, timeout=0.1)
     return mode.steps
+
+
+def sharing(kind, seed):
+    """Even the smallest common part gets an auxiliary variable."""
+    case = case_of(kind, seed)
+    with planted(case) as mode, pytest.MonkeyPatch.context() as patch:
+        for name, value in {"FEWEST_COPIES": 0, "LEAST_FACTOR": 0, "LIGHTEST": 2}.items():
+            patch.setattr(_sharing, name, value)
+        og.solve(case.system, list(STRATEGIES)[seed % 4], max_boxes=100, timeout=0.1, workers=1 + seed % 2)
+    return mode.steps if "values of auxiliaries" in mode.steps else set()
 
 
 def first_node(kind, seed):
@@ -86,6 +97,7 @@ def ranging(kind, seed):
 
 RUNS = {
     **{(solving, kind): 35 for kind in SYSTEMS},
+    (sharing, planting.common_parts): 30,
     (first_node, planting.large_sparse): 40,
     **{(minimising, kind): 30 for kind in MINIMA},
     **{(ranging, kind): 60 for kind in (planting.wells, planting.on_a_face, planting.any_formula)},
@@ -184,6 +196,16 @@ def test_a_point_in_a_wide_enclosure_is_lost_only_with_all_of_that():
 def test_a_contractor_of_another_system_is_named(step, make):
     contractor = make(og.System("x^2 = 2.5", {"x": (1, 3)}))
     assert blamed(Planted(["x"], [[2]]), lambda: contractor.contract([(1, 3)])) == step
+
+
+def test_a_step_that_is_wrong_about_an_auxiliary_variable_is_named(monkeypatch):
+    x = og.variables("x", shape=300)
+    system = og.System(x - x.mean() / 2 - 0.25, {"x": (0, 1)})
+    with Planted(system.variables, [[0.5] * 300]) as mode:
+        og.solve(system)
+    assert {"values of auxiliaries", "existence test"} <= mode.steps
+    monkeypatch.setattr("ogcore.search.auxiliaries._with_room", lambda lows, highs: np.stack([lows, highs / 3], axis=1))
+    assert blamed(mode, lambda: og.solve(system)) == "domains of auxiliaries"
 
 
 def test_a_certificate_that_swallows_another_root_is_named():

@@ -250,13 +250,14 @@ cdef class Searcher:
         if self.rule.grain == NULL and (self.spills or is_within_reach(&self.streak, box, n)):
             self.file(SET_ASIDE, box)
             return
-        if self.auxiliaries and not narrow_auxiliaries(
-            self.problem, self.auxiliaries, box, self.spare, self.memory, context
-        ):
-            return
-        context.nearly_linear, context.gaps, context.scores = False, NULL, NULL
+        cdef bint possible
         begin_box(context.known, box)
-        cdef bint possible = self.contractor.run(box, ANY_VARIABLE, self.scratch, context)
+        if self.auxiliaries:
+            possible = narrow_auxiliaries(self.problem, self.auxiliaries, box, self.spare, self.memory, context)
+            if not assert_keeps(context.known, "values of auxiliaries", box, possible):
+                return
+        context.nearly_linear, context.gaps, context.scores = False, NULL, NULL
+        possible = self.contractor.run(box, ANY_VARIABLE, self.scratch, context)
         if not assert_keeps(context.known, "strategy", box, possible):
             return
         if self.problem.has_integers:

@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ogcore._known import assert_parts
 from ogcore.branching._outcome import Outcome
 from ogcore.expression._expr import Constraint, variable
 from ogcore.expression._sharing import shared_parts, with_parts_named
@@ -41,8 +43,10 @@ class Extension(NamedTuple):
         named, definitions = with_parts_named(roots, parts, system.variables)
         constraints = [Constraint(expr, old.relation) for expr, old in zip(named, system.constraints, strict=True)]
         constraints += [Constraint(expr - variable(name), "==") for name, expr in definitions.items()]
-        values = VectorFunction(parts, system.variables).enclose(system.box, "natural")
+        enclose = partial(VectorFunction(parts, system.variables).enclose, method="natural")
+        values = enclose(system.box)
         sides = _with_room(values.lo, values.hi)
+        assert_parts("domains of auxiliaries", system.variables, system.box, definitions, sides, enclose)
         names, box = [*system.variables, *definitions], np.concatenate([system.box, sides])
         return cls(assemble(names, box, constraints, None), sides)
 

@@ -96,6 +96,18 @@ def rough(chance):
     return square(chance, True)
 
 
+def common_parts(chance):
+    """Each equation adds multiples of the same two expressions, which vanish at both points."""
+    n = chance.randint(2, 3)
+    x, points = unknowns(n), two_points(chance, n)
+    first = through(chance, x, *points, range(n), chance.random() < 0.5)
+    second = chance.choice(VANISHING)(first) + through(chance, x, *points, range(n))
+    equations = [
+        through(chance, x, *points, [0, i]) + number(chance) * first + number(chance) * second == 0 for i in range(n)
+    ]
+    return Case(system_of(equations, sides_around(chance, points)), points)
+
+
 def unbounded(chance):
     n = chance.randint(1, 2)
     x, points = unknowns(n), two_points(chance, n)
