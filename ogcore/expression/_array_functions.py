@@ -99,7 +99,7 @@ def dot(a: Any, b: Any) -> Objects:
 
 
 def _inner(a: Any, b: Any) -> Objects:
-    return np.inner(values(a), values(b)) if objects(b).ndim > 2 else dot(a, objects(b).T)
+    return np.inner(values(a), values(b)) if objects(b).ndim > 2 or not objects(a).ndim else dot(a, objects(b).T)
 
 
 def _polyval(p: Any, x: Any) -> Objects:

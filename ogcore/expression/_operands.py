@@ -144,7 +144,7 @@ def array_dtype(operand: Any) -> DType:
 def cast(item: Any, dtype: DType, is_whole: bool = False) -> Any:
     """An element as an array of this dtype holds it. With `is_whole`, it is known to need no truncation."""
     if item is None or (own := dtype_of(item)) == dtype:
-        return item
+        return np.bool_(item) if type(item) is bool else item
     item = untyped(item)
     if isinstance(item, Constraint):
         return item if dtype == BOOL else Indicator(item, dtype)
@@ -153,7 +153,7 @@ def cast(item: Any, dtype: DType, is_whole: bool = False) -> Any:
             return item if dtype == FLOAT else Typed(item, dtype)
         return float(item) if isinstance(item, bool | np.bool_) else item
     if dtype == BOOL:
-        return Typed(as_value(as_condition(item)), BOOL) if isinstance(item, Expr | Interval) else bool(item)
+        return Typed(as_value(as_condition(item)), BOOL) if isinstance(item, Expr | Interval) else np.bool_(item)
     value = as_value(item) if is_whole or own.kind != "f" else truncated(as_value(item))
     return Typed(value if np.can_cast(own, dtype) else wrapped(value, dtype), dtype)
 

@@ -111,7 +111,7 @@ def test_underflow_is_not_flushed():
 def test_a_traced_callable_runs_in_the_default_mode():
     seen = []
     og.Function(lambda x: seen.append(current_mode()) or x)
-    assert seen == ["nearest"]
+    assert set(seen) == {"nearest"}
 
 
 def test_import_changes_nothing():

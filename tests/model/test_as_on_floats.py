@@ -195,6 +195,8 @@ def as_matrix(x):
         lambda x: np.reciprocal(np.where(x > 0, 1, 2)),
         lambda x: np.full_like(np.where(x > 0, 1, 2), 2.5),
         lambda x: np.insert(np.where(x > 0, 1, 2), 1, 3 * x[0]),
+        lambda x: x * ~np.zeros_like(x > 0)[0],
+        lambda x: np.inner(x[0], x.reshape(2, 2)),
         counts_in_an_array_of_floats,
         stores(lambda x: np.where(x > 0, 1, 0)),
         stores(lambda x: np.where(x > 0, 1.0, 0)),
