@@ -9,7 +9,7 @@ from typing import Any
 from ogcore.expression._expr import Constraint, Expr, as_expr, build, postorder, rational, relate
 from ogcore.expression._graph import constant_value
 from ogcore.formats import limits
-from ogcore.formats.ends import ARITHMETIC, Ends, combined
+from ogcore.formats.ends import ARITHMETIC, OTHER_COST, Ends, combined, of_image
 from ogcore.formats.parser import Bracket, Parser
 from ogcore.formats.source import Source
 from ogcore.values._interval_type import Interval
@@ -106,7 +106,7 @@ class RelationParser(Parser):
         return constant
 
     def ends(self, value: Any, at: int) -> Ends:
-        """The ends of a constant expression: exact through `combined`, and otherwise those of its enclosure."""
+        """The ends of a constant expression: exact where they can be, and otherwise numbers in an enclosure."""
         expr = self.scalar(value, at)
         if self._lacks_ends(expr):
             self.enclosure(expr, at)  # refuses a variable, and a divisor that may be 0
@@ -115,7 +115,7 @@ class RelationParser(Parser):
                 node = pending[-1]
                 if not self._lacks_ends(node):
                     pending.pop()
-                elif node.op in ARITHMETIC and (missing := list(filter(self._lacks_ends, node.args))):
+                elif missing := list(filter(self._lacks_ends, node.args)):
                     pending += missing
                 else:
                     self._ends[id(node)] = node, *self._new_ends(node, at)
@@ -135,8 +135,24 @@ class RelationParser(Parser):
             exact = combined(node.op, left, right)
             if exact is not None and all(end is None or end.known is not None for end in exact):
                 return exact
-        lo, hi = self.enclosure(node, at)
-        return as_expr(lo) if math.isfinite(lo) else None, as_expr(hi) if math.isfinite(hi) else None
+        if not node.args:
+            low, high = (as_expr(end) if math.isfinite(end) else None for end in node.value)
+            return low, high
+        self.spend(OTHER_COST, at)
+        operands = list(map(self._found_ends, node.args))
+        self.spend_on_digits([end for ends in operands for end in ends if end is not None], at, 9)
+        return of_image(node, operands, self._image(node, operands, at))
+
+    def _image(self, node: Expr, operands: list[Ends], at: int) -> Interval:
+        """An enclosure of one operation, from the ends of its operands."""
+        sides = [
+            Interval(
+                -math.inf if low is None else self.enclosure(low, at).lo,
+                math.inf if high is None else self.enclosure(high, at).hi,
+            )
+            for low, high in operands
+        ]
+        return self.enclosure(Expr(node.op, tuple(map(as_expr, sides)), node.value), at)
 
     def enclosure(self, expr: Expr, at: int) -> Interval:
         """The value of an expression that has to be constant."""
