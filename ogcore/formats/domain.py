@@ -63,6 +63,10 @@ class Domain:
         marks = [b"%d%s" % (place, b"(" if end.is_open else b"[") for place, end in self.ends.items()]
         return sha256(b"".join(mark + hashed for mark, hashed in zip(marks, hashes, strict=True))).hexdigest()
 
+    def end(self, place: int) -> End:
+        """Of a bound that is finite."""
+        return self.ends.get(place) or End(as_expr(self.outer.flat[place]))
+
     def excludes(self, place: int) -> bool:
         """Whether the double at this place of `outer` is surely not within the bounds."""
         end = self.ends.get(place)
@@ -94,10 +98,10 @@ class Domain:
     def check_order(self, variables: Sequence[str]) -> None:
         """Where no double is within the bounds, a proof is made for the whole outer side. That needs a number there."""
         for i in np.flatnonzero(self.inner[:, 0] == math.inf).tolist() if self.ends else ():
+            if any(place not in self.ends and math.isinf(self.outer.flat[place]) for place in (2 * i, 2 * i + 1)):
+                continue
             with default_mode():
-                if np.isfinite(self.outer[i]).all() and not _are_ordered(
-                    *(self.ends.get(2 * i + k) or End(as_expr(self.outer[i, k])) for k in (0, 1))
-                ):
+                if not _are_ordered(self.end(2 * i), self.end(2 * i + 1)):
                     raise ValueError(f"variable {variables[i]!r}: the lower bound may be above the upper bound")
 
 

@@ -130,12 +130,14 @@ def _multiple_of_pi(end: End) -> End | None:
     """The simple multiple that an Interval such as 2*og.pi would stand for.
 
     A pair of Intervals is their hull, and a certified box lies in that. So a solution at such an end may be certified
-    in any case. But since the end may stand for a number, it is only if it is that multiple.
+    in any case. But since the end may stand for a number, it is only if the end is what arithmetic on og.pi makes of
+    that multiple. og.pi + 1e-20 holds pi too, but is wider.
     """
     if end.value.known is not None or not end.enclosure.mag < 1e9:
         return None
-    multiple = PI_CONSTANT * Fraction(end.enclosure.mid / math.pi).limit_denominator(12)
-    return None if (End(multiple).enclosure & end.enclosure).is_empty else End(multiple)
+    factor, pi = Fraction(end.enclosure.mid / math.pi).limit_denominator(12), PI_CONSTANT.value
+    spellings = pi * factor, pi * factor.numerator / factor.denominator, pi / factor.denominator * factor.numerator
+    return End(PI_CONSTANT * factor) if end.enclosure in spellings else None
 
 
 def _hull(boxes: Bounds) -> Bounds:

@@ -68,6 +68,13 @@ class Problem:
     def digest(self) -> str:
         return self._constraints if isinstance(self._constraints, str) else _digest(self._constraints, self.is_exact)
 
+    def may_be_mistaken_for(self, stored: Problem) -> bool:
+        """Whether a file that knew constants by their enclosures may hold answers to other questions about integers.
+
+        Those are decided in exact arithmetic, so neither what it found nor what it discarded need hold here.
+        """
+        return stored.digest != self.digest and any(c.relation == "integer" for c in self.constraints)
+
     def with_precision(self, precision: Precision) -> Problem:
         problem = Problem(self.variables, self.domain, precision, self._constraints)
         problem.digest = self.digest

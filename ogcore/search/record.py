@@ -34,15 +34,16 @@ class Record(NamedTuple):
         return Record(problem, none, none, none, root, np.zeros(1, np.int32), "running", 0, 0, 0.0)
 
     def resumed_as(self, problem: Problem) -> "Record":
-        """From a file that knew constants and bounds by their enclosures. What may not hold as meant is proved again:
-        boxes that leave the inner domain, and points of integers, which may have been checked with other constants.
+        """From a file that knew constants and bounds by their enclosures. What may not hold as meant is done again:
+        boxes that leave the inner domain, or the whole search if integers may have been checked with other constants.
         """
+        if problem.may_be_mistaken_for(self.problem):
+            anew = Record.unsearched(problem.with_precision(self.problem.precision))
+            return anew._replace(nodes=self.nodes, og_calls=self.og_calls, seconds=self.seconds)
         lo, hi = problem.domain.inner.T
         stays, inner_stays = (
             ((boxes[..., 0] >= lo) & (boxes[..., 1] <= hi)).all(axis=1) for boxes in (self.solutions, self.inner)
         )
-        if self.problem.digest != problem.digest and any(c.relation == "integer" for c in problem.constraints):
-            stays &= (self.solutions[..., 0] < self.solutions[..., 1]).any(axis=1)
         again = np.concatenate([self.solutions[~stays], self.inner[~inner_stays]])
         return self._replace(
             problem=problem.with_precision(self.problem.precision),

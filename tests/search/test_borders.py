@@ -59,6 +59,8 @@ def test_a_root_at_a_bound(equations, box, count):
         ("x = 6.283185307179586232", (2 * og.pi, 7)),
         ("x = 2*pi - 1e-20", (2 * og.pi, 7)),
         ("x = pi + 1e-20", (3, og.pi)),
+        ("sin(x) = 0", (og.pi + 1e-20, 4)),
+        ("sin(x) = 0", (4, 2 * og.pi - 1e-16)),
         ("x = pi", (3, og.Function("pi - 1e-20").expr)),
         ("x^2 = 2 + 1e-20", (0, og.Function("sqrt(2)").expr)),
     ],
@@ -142,6 +144,8 @@ def test_an_interval_is_the_set_that_it_is():
 def test_ends_that_cannot_be_ordered(search):
     with pytest.raises(ValueError, match="may be above"):
         search([(og.pi, math.pi)])
+    with pytest.raises(ValueError, match="may be above"):
+        search([(og.Function("exp(1000)").expr, og.Function("exp(900)").expr)])
 
 
 @pytest.mark.parametrize(
@@ -211,11 +215,13 @@ def test_a_checkpoint_knows_exact_constants_and_bounds(tmp_path, first, second, 
     [
         ("version-2-square", square(N), 1),
         ("version-2-square", square(N + 1), 0),
+        ("version-2-no-square", square(N), 1),
+        ("version-2-no-square", square(N + 1), 0),
         ("version-2-at-a-bound", og.System("(x - 1)*(x - 0.3)", {"x": (0, 1)}), 2),
         ("version-2-at-a-bound", og.System("(x - 1)*(x - 0.3)", {"x": (0, 1 - TINY)}), 1),
     ],
 )
-def test_a_checkpoint_that_knew_only_enclosures_passes_on_no_false_certificate(tmp_path, sample, system, count):
+def test_a_checkpoint_that_knew_only_enclosures_passes_on_no_false_answer(tmp_path, sample, system, count):
     path = shutil.copy(SAMPLES / f"{sample}.json", tmp_path)
     og.Result.load(path).save(path)
     result = og.solve(system, checkpoint=path)

@@ -41,12 +41,17 @@ class Record(NamedTuple):
         return Record(task, math.inf, None, math.inf, -math.inf, root, "running", 0, 0.0)
 
     def resumed_as(self, task: Task) -> "Record":
-        """From a file of format 1, whose inner box was a guess. If its point may be out of bounds, all is done anew."""
-        if self.box is not None:
+        """From a file of format 1, whose inner box was a guess and which knew constants by their enclosures.
+
+        All is done anew if its point may be out of bounds, or integers may have been checked with other constants.
+        """
+        holds = not task.problem.may_be_mistaken_for(self.problem.problem)
+        if holds and self.box is not None:
             has_no_double = task.inner[:, 0] == math.inf
             is_inside = (task.inner[:, 0] <= self.box[:, 0]) & (self.box[:, 1] <= task.inner[:, 1])
-            if not np.where(has_no_double, (self.box == task.problem.box).all(axis=1), is_inside).all():
-                return Record.unsearched(task)._replace(nodes=self.nodes, seconds=self.seconds)
+            holds = bool(np.where(has_no_double, (self.box == task.problem.box).all(axis=1), is_inside).all())
+        if not holds:
+            return Record.unsearched(task)._replace(nodes=self.nodes, seconds=self.seconds)
         return self._replace(problem=task)
 
     @property

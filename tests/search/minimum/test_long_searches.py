@@ -165,3 +165,10 @@ def test_format_1_resumes_without_a_point_that_is_out_of_bounds(tmp_path):
     saved.save(tmp_path / "copy.json")
     r = og.maximize(system, checkpoint=tmp_path / "copy.json")
     assert saved.x[0] == 1 and r.x[0] < 1 and r.maximum.lo <= 1 / 3 <= r.maximum.hi
+
+
+@pytest.mark.parametrize(("factor", "fun"), [("0.1", 10), ("0.100000000000000000001", float("inf"))])
+def test_a_checkpoint_that_knew_only_enclosures_passes_on_no_answer_about_integers(tmp_path, factor, fun):
+    path = tmp_path / "state.json"
+    path.write_bytes((SAMPLES / "version-1-tenth.json").read_bytes())
+    assert og.minimize("x", {"x": (0, 99)}, constraints=[f"{factor}*x = 1", "integer(x)"], checkpoint=path).fun == fun
