@@ -1,9 +1,14 @@
 """Constants that are exactly 0 though no enclosure shows it, such as sin(2*pi) and sqrt(2)^2 - 2."""
 
+import operator
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
-from ogcore.expression._expr import PI_CONSTANT, Expr, build, number, postorder, rational
+from ogcore.expression._expr import PI_CONSTANT, Expr, as_expr, build, number, postorder, rational, rebuild
+from ogcore.machine._deadline import spend
+from ogcore.values._interval_type import Interval
 
 LONGEST_NUMBER = 4096  # bits
 LARGEST_EXPONENT = 16
@@ -24,12 +29,41 @@ def is_surely_zero(constant: Expr) -> bool:
     """For a constant that is known to be defined."""
     forms: dict[int, Form | None] = {}
     for node in postorder(constant):
-        form = _form(node, [forms[id(operand)] for operand in node.args])
-        is_short = form is not None and all(
-            part.numerator.bit_length() + part.denominator.bit_length() <= LONGEST_NUMBER for part in form[:2]
-        )
-        forms[id(node)] = form if is_short else None
+        forms[id(node)] = _if_short(_form(node, [forms[id(operand)] for operand in node.args]))
     return _is_zero(forms[id(constant)])
+
+
+def with_exact_values(roots: Sequence[Expr], values: Mapping[str, Expr]) -> list[Expr]:
+    """As `substituted`, and a constant whose closed form is rational is folded. The domain stays what it was."""
+    new: dict[int, Expr] = {}
+    forms: dict[int, Form | None] = {}
+    for node in chain(postorder(*values.values()), postorder(*roots)):
+        spend(4)
+        if node.op == "variable" and node.value in values:
+            new[id(node)], forms[id(node)] = new[id(values[node.value])], forms[id(values[node.value])]
+            continue
+        operands = [new[id(operand)] for operand in node.args]
+        if node.op == "pow" and isinstance(rational(operands[1]), int) and not _is_positive(operands[0]):
+            operands[1] = as_expr(operands[1].value)  # an Interval as exponent allows no negative base
+        made = node if all(map(operator.is_, operands, node.args)) else rebuild(node, operands)
+        form = None
+        if made.known is not None:
+            form = _if_short(_form(node if rational(made) is None else made, [forms[id(x)] for x in node.args]))
+        if form is not None and not form.b and rational(made) is None:
+            made = number(form.a)
+        new[id(node)], forms[id(node)] = made, form
+    return [new[id(root)] for root in roots]
+
+
+def _is_positive(expr: Expr) -> bool:
+    return expr.known is not None and Interval(expr.known).lo > 0
+
+
+def _if_short(form: Form | None) -> Form | None:
+    is_short = form is not None and all(
+        part.numerator.bit_length() + part.denominator.bit_length() <= LONGEST_NUMBER for part in form[:2]
+    )
+    return form if is_short else None
 
 
 def _is_zero(form: Form | None) -> bool:

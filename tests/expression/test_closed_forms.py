@@ -8,7 +8,7 @@ import gmpy2
 import pytest
 
 import ogcore as og
-from ogcore.expression._closed_forms import is_surely_zero
+from ogcore.expression._closed_forms import is_surely_zero, with_exact_values
 from ogcore.expression._expr import PI_CONSTANT, postorder, rational
 
 BY_MPFR = {"div": operator.truediv, **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg", "pow")}}
@@ -54,3 +54,13 @@ def test_every_rational_value_at_a_twelfth_of_pi_is_found(function):
         expr = og.Function(f"{function}({k}*pi/12)").expr
         for guess in [Fraction(n, 2) for n in range(-2, 3)] if expr.known is not None else ():
             assert is_surely_zero(expr - guess) == (abs(by_mpfr(expr - guess)) < 1e-100), expr
+
+
+def test_exact_values_are_folded_only_where_they_exist():
+    def at(text, value):
+        return with_exact_values([og.Function(text).expr], {"x": og.Function(value).expr})[0]
+
+    assert str(at("sign(sin(x)) + sqrt(sin(x)) + y", "4*pi")) == "0 + y" and str(at("floor(x^2)", "sqrt(2)")) == "2"
+    assert str(at("2^x", "3")) == "8"
+    for text in ("0*log(sin(x) - 1)", "0/sin(x)", "(-1)^(x/pi)"):
+        assert og.Function(at(text, "2*pi")).enclose([]).is_empty, text

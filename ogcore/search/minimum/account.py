@@ -17,6 +17,7 @@ from ogcore.search.minimum.infinities import cause_of_infinity
 from ogcore.search.minimum.optimum import is_close_enough
 from ogcore.search.minimum.record import Record
 from ogcore.search.minimum.task import Task
+from ogcore.values._boxes import Bounds
 
 LARGEST_UNIT = 2048  # boxes
 MOST_STUCK = 1000  # once so many boxes keep the gap open for good, a search is given up
@@ -88,12 +89,16 @@ class Account:
                 hands -= 1
                 yield unit, self.waiting < workers > 1
 
+    def offer(self, value: float, box: Bounds | None) -> None:
+        """Take a feasible point that has been proved, if it is the best."""
+        if box is not None and value < self.value:
+            self.value, self.box = value, box
+
     def book(self, unit: Unit, findings: Findings) -> None:
         """Replace a unit's boxes by its findings. A unit that returns twice counts once."""
         if unit not in self.out:
             return
-        if findings.box is not None and findings.value < self.value:
-            self.value, self.box = findings.value, findings.box
+        self.offer(findings.value, findings.box)
         self._cutoff = min(self._cutoff, findings.cutoff)
         self._floor = min(self._floor, findings.cutoff, findings.stuck_at)
         self._least = max(self._least, findings.least)

@@ -27,6 +27,7 @@ from ogcore.search.local import Threads
 from ogcore.search.minimum import record
 from ogcore.search.minimum.account import Account
 from ogcore.search.minimum.coordinator import coordinate
+from ogcore.search.minimum.faces import points_on_faces
 from ogcore.search.minimum.optimum import Optimum
 from ogcore.search.minimum.parts import Partwise
 from ogcore.search.minimum.statement import Untraced, stated
@@ -151,14 +152,16 @@ def _optimize(
         left = time_left(seconds, began)
         account = Account(task, keeper.earlier if keeper else None, WAITING_BYTES, room)
         crew: Any
+        try:
+            with Deadline(began + seconds):
+                minimizer: Any = Partwise(system, settings) if executor is None else None
+                for value, box in points_on_faces(system, settings, began + seconds) if account.waiting else ():
+                    account.offer(value, box)
+        except OutOfTime:
+            return _answer(account, "timeout", keeper)
+        except KeyboardInterrupt:
+            raise Interrupted(Optimum(account.record("interrupted"))) from None
         if executor is None:
-            try:
-                with Deadline(began + seconds):
-                    minimizer: Any = Partwise(system, settings)
-            except OutOfTime:
-                return _answer(account, "timeout", keeper)
-            except KeyboardInterrupt:
-                raise Interrupted(Optimum(account.record("interrupted"))) from None
             crew = Threads(minimizer, count, True, mode)
         else:
             from ogcore.search.minimum.remote import MinimumJob

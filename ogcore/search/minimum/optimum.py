@@ -57,11 +57,13 @@ class Optimum:
 
     @property
     def x(self) -> NDArray[np.float64] | None:
-        """The centre of `box`."""
+        """The centre of `box`, or the nearest point to it that is within the bounds."""
         if (box := self._record.box) is None:
             return None
         with default_mode():
-            return np.clip(0.5 * box[:, 0] + 0.5 * box[:, 1], box[:, 0], box[:, 1])
+            centre = np.clip(0.5 * box[:, 0] + 0.5 * box[:, 1], box[:, 0], box[:, 1])
+            lo, hi = self._record.problem.inner.T
+            return np.where(lo <= hi, np.clip(centre, lo, hi), centre)
 
     @property
     def fun(self) -> float:

@@ -7,6 +7,7 @@ from ogcore.branching.minimum._goal import Goal
 from ogcore.branching.minimum._minimizer import Minimizer
 from ogcore.expression._expr import Constraint, Expr, as_expr, relate, variable
 from ogcore.model._system import System
+from ogcore.search.minimum.jumps import Jumps
 from ogcore.search.problem import Problem
 from ogcore.values._boxes import Bounds
 
@@ -63,8 +64,11 @@ def minimized(system: System, settings: Settings) -> Expr:
 
 
 def make_minimizer(system: System, settings: Settings) -> Minimizer:
-    objective = minimized(system, settings)
-    constraints = [*system.constraints, *_exclusions(system)]
+    roots = [minimized(system, settings), *(constraint.expr for constraint in system.constraints)]
+    objective, *exprs = Jumps(roots, system.variables, system._domain).roots
+    pairs = zip(system.constraints, exprs, strict=True)
+    constraints = [old if expr is old.expr else Constraint(expr, old.relation) for old, expr in pairs]
+    constraints += _exclusions(system)
     goal = Goal(system.variables, system.box, system._domain.inner, objective, constraints, settings.equality_tol)
     return Minimizer(goal, settings.rtol, settings.atol)
 
