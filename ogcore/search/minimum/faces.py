@@ -21,6 +21,7 @@ from ogcore.values._boxes import Bounds
 
 MOST_WORK = 20_000  # nodes of the problem, counted for each face
 SECONDS = 0.02  # for a face, after its first box
+SHARE = 0.2  # of the time that is left, after which no further face is begun
 ROOM = 64  # boxes
 HAIR = Fraction(1, 2**200)  # of the way from an open end to the first double
 
@@ -32,9 +33,11 @@ def points_on_faces(system: System, settings: Settings, deadline: float) -> Iter
     roots = [objective, *(constraint.expr for constraint in system.constraints)]
     if not (corners := list(Jumps(roots, system.variables, domain).corners)):
         return
-    best = np.inf
+    best, until = np.inf, (1 - SHARE) * perf_counter() + SHARE * deadline
     kept: dict[int, Expr] = {}
     for corner in [(), *corners][: MOST_WORK // len(postorder(*roots))]:
+        if perf_counter() >= until:
+            return
         fixed = kept | {place // 2: x for place in corner if (x := _point_at(domain, place)) is not None}
         face = _face(system, roots, fixed)
         root = Record.unsearched(Task.of(face, settings)).waiting

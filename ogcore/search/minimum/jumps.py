@@ -18,7 +18,7 @@ from ogcore.values._interval_type import Interval
 
 STEPS = ("sign", "floor", "ceil", "chi")
 REACH = 2**-30  # of the size of a bound. Further in, enclosures tell the sides of a jump apart.
-MOST_WORK = 20_000  # nodes of the steps' operands, counted for each bound at which they are examined
+MOST_WORK = 3000  # nodes of the steps' operands, counted for each bound at which they are examined
 
 
 class Limit(NamedTuple):
@@ -26,7 +26,7 @@ class Limit(NamedTuple):
 
     value: float
     is_sharper: bool  # than the outer box allows
-    corner: tuple[int, ...]  # places of the bounds at which it is reached, if a jump is within rounding of them
+    corner: tuple[int, ...]  # places of the bounds at which it may be reached, unless the doubles beside them do
 
 
 class Jumps:
@@ -127,6 +127,11 @@ class Jumps:
         if least >= 0:
             value = _step(op, way * (jump + Fraction(least > 0 or is_strict, 2)))
         is_sharper = (value > 0) != (rounded > 0) if is_test else value != rounded
+        doubles = {name: self._domain.inner.flat[place] for name, place in corner.items()}
+        if all(map(math.isfinite, doubles.values())):
+            beside = function.enclose(sides | doubles)
+            if beside.mag < math.inf and all(_step(op, Fraction(end)) == value for end in beside):
+                return Limit(value, is_sharper, ())
         return Limit(value, is_sharper, tuple(corner.values()))
 
 

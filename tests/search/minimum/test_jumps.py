@@ -100,6 +100,12 @@ def clamped_at(formula, sides, points):
     return [rational(substituted([root], place)[0]) for place in places]
 
 
+def test_a_bound_is_tried_only_if_the_double_beside_it_may_not_do():
+    floor = og.Function("floor(x)").expr
+    assert not Jumps([floor], ["x"], as_domain([(0, 1 - TINY)], ["x"])).corners
+    assert list(Jumps([floor], ["x"], as_domain([(1 - TINY, 2)], ["x"])).corners) == [(0,)]
+
+
 def test_an_open_end_counts_only_with_a_slope():
     assert clamped_at("sign(x*y)", [sympy.Interval.Lopen(0, 1), (0, 1)], [(TINY, 0), (TINY, 1)]) == [0, 1]
 
