@@ -30,7 +30,8 @@ def sharpened(expr: Expr, sides: Mapping[str, Interval] | None = None, tails: bo
     with default_mode():
         pool = Pool(sides or {})
         form = shared = pool.share(expr)
-        form = pool.rewrite(form, partial(joined_logarithm, pool))
+        if any(node.op == "pow" or node.op in BASES for node in nodes):
+            form = pool.rewrite(form, partial(joined_logarithm, pool))
         if tails:
             form = with_tails(pool, form)
         form = pool.rewrite(form, partial(bridged_quotient, pool))

@@ -2,12 +2,15 @@
 
 import math
 import signal
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import ogcore as og
+from ogcore.expression._equal_forms import sharpened
+from ogcore.expression.forms import logarithms
 from ogcore.machine import _deadline
 from ogcore.search import account, arguments
 from ogcore.search.minimum import account as minimum_account
@@ -184,6 +187,17 @@ def test_a_range_goes_without_another_form_if_time_is_out():
     x = og.variables("x", shape=500)
     found = og.Function(np.sum(np.sin(x) / x)).range([(-1, 1)] * 500, timeout=0)
     assert found.outer == og.Interval.entire() and not found.converged
+
+
+def test_the_search_for_logarithms_to_join_looks_at_the_clock(clock, monkeypatch):
+    x = state = og.variables("x")
+    for _ in range(100):
+        state = state - state * x / (1 + state)
+    between, factors_of = Counter(), logarithms.factors_of
+    monkeypatch.setattr(logarithms, "factors_of", lambda node: between.update([clock.looks]) or factors_of(node))
+    with _deadline.Deadline(1e9):
+        sharpened(state * og.log(x))
+    assert between.total() > 2000 and max(between.values()) <= 1024
 
 
 def test_a_deadline_ends_with_its_call():

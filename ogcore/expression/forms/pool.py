@@ -139,6 +139,7 @@ def factors_of(node: Expr) -> Factors:
             multiply(factors, node.args[0], exponent * inner)
         else:
             multiply(factors, node, exponent)
+    spend(4 * steps)
     return factors
 
 
