@@ -183,6 +183,22 @@ def shared_parts(roots):
     return survey.parts() if survey.has_more_copies(max(FEWEST_COPIES, LEAST_FACTOR * survey.size)) else []
 
 
+def outermost_choices(root):
+    """The choices that are within no other. The root is undefined wherever one of them is."""
+    cdef list choices = [], stack = [root]
+    cdef set seen = set()
+    while stack:
+        spend(1)
+        node = stack.pop()
+        if (operands := <tuple>node.args) and (key := id(node)) not in seen:
+            seen.add(key)
+            if node.op == "chi":
+                choices.append(node)
+            else:
+                stack += operands
+    return choices
+
+
 def with_parts_named(roots, parts, taken):
     """The roots with a new variable for each part, and by the name of each its definition, which uses earlier ones.
 

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import ogcore as og
-from ogcore.branching.minimum import _goal
+from ogcore.branching.minimum import _goal, _lifting
 from ogcore.expression import _sharing
 from ogcore.expression._expr import postorder
+from ogcore.expression._walk import variable_names as names
 from ogcore.search.auxiliaries import Extension
 from ogcore.tape._tape import Tape
 
@@ -75,6 +76,28 @@ def test_the_tapes_of_a_minimum_grow_with_the_graph(kind, monkeypatch):
     assert optimum.success and 0 in optimum.minimum and optimum.x.shape == (1024,)
     ((roots, definitions),) = named
     assert sum(len(postorder(root)) for root in (*roots, *definitions.values())) < 60 * 1024
+
+
+@pytest.mark.parametrize("in_objective", [True, False])
+def test_the_choices_of_one_sum_get_no_copies(in_objective, monkeypatch):
+    def total(x):
+        return np.sum(np.where(x > x.mean() + 1, x, (x - 0.5) ** 2))
+
+    sizes = []
+    monkeypatch.setattr(_lifting, "variable_names", lambda roots: sizes.append(len(postorder(*roots))) or names(roots))
+    objective, constraint = (total, np.sum) if in_objective else (np.sum, lambda x: 100 - total(x))
+    optimum = og.minimize(objective, [(0, 1)] * 400, constraints={"type": "ineq", "fun": constraint})
+    assert optimum.success and 0 in optimum.minimum
+    assert len(sizes) == 400 and max(sizes) < 20
+
+
+def test_a_part_of_the_objective_need_not_be_defined_where_its_branch_is_not_taken(eager):
+    def objective(x):
+        root = np.sqrt(x[0] * x[1] - 5) * x[0]
+        inner = np.where(x[0] > 3, root, root + 1) + np.where(x[1] > 3, root, root + 2)
+        return np.where(x[0] > 2, root + inner, x[0]) + np.where(x[1] > 2, root + 1, x[1]) + 1
+
+    assert 1 in og.minimize(objective, [(0, 4)] * 2).minimum
 
 
 def test_with_no_time_the_whole_box_is_pending():

@@ -14,7 +14,7 @@ from ogcore.tape._tape cimport Tape
 
 from ogcore.branching.minimum._growth import minorant
 from ogcore.expression._equal_forms import sharpened
-from ogcore.expression._sharing import shared_parts, with_parts_named
+from ogcore.expression._sharing import outermost_choices, shared_parts, with_parts_named
 from ogcore.values._interval_type import Interval
 
 cdef dict DEMANDS = {"==": ZERO, "<=": WITHIN, ">=": WITHIN, "<": STRICTLY, ">": STRICTLY, "integer": WHOLE}
@@ -50,12 +50,12 @@ cdef class Goal:
         cdef Lifter lifter = Lifter(places, sides, [self.integral[i] for i in range(self.variables)])
         add_conditions(self, lifter, names, others, equality_tol)
         self.objective = compile_tape(self, objective, places)
-        cdef dict form = complete_squares(lifter, lifter.lift(objective), 1)
+        cdef dict form = complete_squares(lifter, lift(lifter, objective), 1)
         cdef dict below = None if bounded else minorant(multiplied_out(lifter, form), sides)
         if below is None and not has_bounded_enclosure(self):
             named = {name: Interval(lo, hi) for name, (lo, hi) in zip(names, sides)}
             if (sharp := sharpened(objective, named, not bounded)) is not objective:
-                below = lifter.lift(sharp)
+                below = lift(lifter, sharp)
         lifter.minimise(form, below)
         add_identities(lifter)
         lifter.finish()
@@ -75,7 +75,7 @@ cdef int add_conditions(Goal goal, Lifter lifter, names, list constraints, doubl
         places = add_parts(goal, lifter, definitions)
     for index, constraint in enumerate(constraints):
         condition, sign = &goal.conditions[index], SIGNS.get(constraint.relation, 0)
-        condition.code, form = compile_tape(goal, roots[index], places), lifter.lift(roots[index])
+        condition.code, form = compile_tape(goal, roots[index], places), lift(lifter, roots[index])
         condition.demand = DEMANDS[constraint.relation]
         if condition.demand == WHOLE:
             condition.target = entire()
@@ -111,8 +111,22 @@ cdef dict add_parts(Goal goal, Lifter lifter, dict definitions):
     for name, expr in definitions.items():
         goal.definitions[goal.parts] = compile_tape(goal, expr, places)
         goal.parts += 1
-        lifter.define(name, expr)
+        lifter.define(name, with_choices_apart(lifter, expr, places))
     return places
+
+
+cdef dict lift(Lifter lifter, expr):
+    return lifter.lift(with_choices_apart(lifter, expr, lifter.places))
+
+
+cdef object with_choices_apart(Lifter lifter, expr, dict places):
+    """Each choice gets a tape of its own, so the lifter is given a name for each large part that many of them share."""
+    if not (parts := shared_parts(outermost_choices(expr))):
+        return expr
+    (named,), definitions = with_parts_named([expr], parts, [*places, *lifter.parts])
+    for name, definition in definitions.items():
+        lifter.define(name, definition)
+    return named
 
 
 cdef bint has_bounded_enclosure(Goal goal) except -1:
