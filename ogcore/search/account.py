@@ -10,11 +10,12 @@ import numpy as np
 
 from ogcore._known import assert_covers, assert_inner
 from ogcore.branching._outcome import ASIDE, Outcome
+from ogcore.machine._deadline import Deadline, OutOfTime
 from ogcore.search._components import components, hulls
 from ogcore.search.arguments import Limits
 from ogcore.search.borders import Borders
 from ogcore.search.ledger import distinct, in_order, outside
-from ogcore.search.record import Record
+from ogcore.search.record import NO_SHARE, Record
 from ogcore.search.refinement import Refinement
 from ogcore.search.spots import FAR, Shape, merge_spots
 from ogcore.search.unbounded import Bounder
@@ -163,8 +164,8 @@ class Account:
             return
         variables = self._problem.variables
         assert_covers("unit of work", variables, unit.boxes, *outcome[:4])
-        solutions, doubtful = self._borders.sift(outcome.solutions)
-        assert_covers("roots on a border", variables, outcome.solutions, solutions, doubtful)
+        solutions, doubtful, late = self._sifted(outcome.solutions)
+        assert_covers("roots on a border", variables, outcome.solutions, solutions, doubtful, late)
         for shelf, boxes in (
             (self._reported, solutions),
             (self._inner, outcome.inner),
@@ -176,6 +177,7 @@ class Account:
         self._reported_count += len(solutions)
         self._others_count += len(outcome.inner) + len(outcome.undecided) + len(doubtful)
         self._put_back(*self._clipped(outcome.pending, outcome.depths))
+        self._put_back(late, np.full(len(late), NO_SHARE, np.int32))
         self.nodes += outcome.nodes
         self.og_calls += outcome.og_calls
         self.out.remove(unit)
@@ -203,6 +205,15 @@ class Account:
         assert_covers("result of solve", problem.variables, problem.box, solutions, inner, undecided, pending)
         record = record.stopped(reason, max_solutions)
         return record._replace(solutions=in_order(record.solutions))
+
+    def _sifted(self, certified: Bounds) -> tuple[Bounds, Bounds, Bounds]:
+        """As Borders.sift, and then the boxes on a border for which time has run out."""
+        try:
+            with Deadline(self._began + self._timeout):
+                return *self._borders.sift(certified), certified[:0]
+        except OutOfTime:
+            late = self._borders.touches(certified)
+            return certified[~late], certified[:0], certified[late]
 
     def _clipped(self, boxes: Bounds, depths: Depths) -> tuple[Bounds, Depths]:
         if self._bounds is self._problem.box:

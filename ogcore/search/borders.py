@@ -9,15 +9,17 @@ from numpy.typing import NDArray
 
 from ogcore.expression._closed_forms import is_surely_zero
 from ogcore.expression._expr import PI_CONSTANT, as_expr, substituted
-from ogcore.expression._walk import variable_names
+from ogcore.expression._walk import postorder, variable_names
 from ogcore.formats.domain import Domain, End
 from ogcore.formats.terms import enclosure
+from ogcore.machine._deadline import spend
 from ogcore.model._function import Function
 from ogcore.model._system import System
 from ogcore.values._boxes import Bounds
 from ogcore.values._interval_type import Interval
 
 MOST_SIDES = 1_000_000  # of the slivers along all the faces. Beyond it one box covers them.
+NONE, SEVERAL = -1, -2  # in place of a variable
 
 
 class Borders:
@@ -25,16 +27,26 @@ class Borders:
 
     def __init__(self, system: System, domain: Domain) -> None:
         self._system, self._domain = system, domain
+        self._loose: list[bool] = []  # the variables for which `_equations` were last sorted
+        self._equations: dict[int, list[int]] = {}
+
+    def touches(self, boxes: Bounds) -> NDArray[np.bool_]:
+        """Whether each box reaches beyond the inner domain."""
+        return np.asarray(self._beyond(boxes).any(axis=(1, 2)))
 
     def sift(self, solutions: Bounds) -> tuple[Bounds, Bounds]:
-        """Of certified boxes, those whose solution is within the bounds, and those whose solution may be."""
+        """Of certified boxes, those whose solution is within the bounds, and those whose solution may be.
+
+        It may raise OutOfTime.
+        """
         if not self._domain.ends or not self._beyond(solutions).any():
             return solutions, solutions[:0]
         solutions = self._without_excluded(solutions)
         beyond = self._beyond(solutions)
-        inside, doubtful = np.asarray(~beyond.any(axis=(1, 2))), np.zeros(len(solutions), bool)
+        inside, doubtful = ~self.touches(solutions), np.zeros(len(solutions), bool)
         for i in np.flatnonzero(~inside).tolist():
             places = [place for place in np.flatnonzero(beyond[i]).tolist() if place in self._domain.ends]
+            self._sort_equations((beyond[i].any(axis=1) | (solutions[i, :, 0] < solutions[i, :, 1])).tolist())
             verdicts = {self._keeps_to(solutions[i], place) for place in places}
             inside[i], doubtful[i] = verdicts <= {True}, None in verdicts and False not in verdicts
         return solutions[inside], solutions[doubtful]
@@ -81,7 +93,7 @@ class Borders:
         """Whether the solution in the box is on the inner side of one bound. None if that cannot be told."""
         end, (variable, is_upper) = self._domain.ends[place], divmod(place, 2)
         multiple = _multiple_of_pi(end)
-        for equation in self._equations.get(self._system.variables[variable], ()):
+        for equation in self._equations.get(variable, ()):
             if (side := self._side_of_zero(equation, box, variable, end)) is not None:
                 return not end.is_open if side == 0 else (side < 0) == is_upper
             if multiple is not None and self._side_of_zero(equation, box, variable, multiple) == 0:
@@ -96,6 +108,7 @@ class Borders:
         decide. An enclosure of g(b) seldom has a sign, but g(b) is exact if it is rational or has a closed form.
         """
         expr, own = self._system.constraints[equation].expr, self._system.variables[variable]
+        spend(200 + 10 * len(postorder(expr)))
         sides = {name: Interval(*box[self._places[name]]) for name in variable_names([expr])}
         if any(side.lo != side.hi for name, side in sides.items() if name != own):
             return None
@@ -116,14 +129,22 @@ class Borders:
     def _places(self) -> dict[str, int]:
         return {name: place for place, name in enumerate(self._system.variables)}
 
-    @cached_property
-    def _equations(self) -> dict[str, list[int]]:
-        """Those that hold each variable."""
-        found: dict[str, list[int]] = {}
-        for index, constraint in enumerate(self._system.constraints):
-            for name in variable_names([constraint.expr]) if constraint.relation == "==" else ():
-                found.setdefault(name, []).append(index)
-        return found
+    def _sort_equations(self, loose: list[bool]) -> None:
+        """File each equation under the one loose variable that it holds. One pass serves all, whatever they share."""
+        if loose == self._loose:
+            return
+        roots = {i: each.expr for i, each in enumerate(self._system.constraints) if each.relation == "=="}
+        held: dict[int, int] = {}
+        for node in postorder(*roots.values()):
+            spend(1)
+            if node.op == "variable":
+                held[id(node)] = place if loose[place := self._places[node.value]] else NONE
+            else:
+                found = {held[id(operand)] for operand in node.args} - {NONE}
+                held[id(node)] = SEVERAL if len(found) > 1 else found.pop() if found else NONE
+        self._loose, self._equations = loose, {}
+        for index, root in roots.items():
+            self._equations.setdefault(held[id(root)], []).append(index)
 
 
 def _multiple_of_pi(end: End) -> End | None:

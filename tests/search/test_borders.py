@@ -226,3 +226,29 @@ def test_a_checkpoint_that_knew_only_enclosures_passes_on_no_false_answer(tmp_pa
     og.Result.load(path).save(path)
     result = og.solve(system, checkpoint=path)
     assert result.complete and len(result.solutions) == count and not len(result.undecided)
+
+
+def test_a_root_at_a_bound_is_decided_without_a_walk_of_each_equation(monkeypatch):
+    walks, names = [], borders.variable_names
+    monkeypatch.setattr(borders, "variable_names", lambda roots: walks.append(roots) or names(roots))
+    tenth = Fraction(1, 10)
+    result = og.roots(lambda x: [*(x - x.mean() / 2 - 0.5)[1:], x[0] - tenth], [(tenth, 2)] + [(0, 2)] * 299)
+    assert result.complete and (len(result.solutions), len(result.undecided)) == (1, 0) and 0 < len(walks) < 5
+
+
+def test_a_root_at_a_bound_stays_pending_if_time_ends_its_verdict(monkeypatch, tmp_path):
+    tenth, sift, path = Fraction(1, 10), borders.Borders.sift, tmp_path / "search"
+    system = og.System(og.variables("x", shape=40) - tenth, {"x": (tenth, 1)})
+
+    def late(self, boxes):
+        if len(boxes):
+            monkeypatch.setattr("ogcore.search.account.Account.elapsed", 1e9)
+            monkeypatch.setattr("ogcore.machine._deadline.perf_counter", lambda: math.inf)
+        return sift(self, boxes)
+
+    monkeypatch.setattr(borders.Borders, "sift", late)
+    result = og.solve(system, timeout=1000, checkpoint=path)
+    assert (result.reason, len(result.solutions), len(result.pending)) == ("timeout", 0, 1)
+    monkeypatch.undo()
+    result = og.solve(system, checkpoint=path)
+    assert result.complete and (len(result.solutions), len(result.undecided)) == (1, 0)
