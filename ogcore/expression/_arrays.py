@@ -157,6 +157,7 @@ class ExprArray(np.ndarray):
     __array_function__: Any = array_function
 
     dot = _method(np.dot)
+    conj = conjugate = _method(lambda self: self)
     mean, var, std = _method(np.mean), _method(np.var), _method(np.std)
 
     @property
@@ -169,10 +170,10 @@ class ExprArray(np.ndarray):
         return len(self.shape)
 
     def __matmul__(self, other: Any) -> Any:
-        return adopted(matmul(self, other)) if is_sparse(other) else np.matmul(self, other)
+        return _sparse_product(self, other) if is_sparse(other) else np.matmul(self, other)
 
     def __rmatmul__(self, other: Any) -> Any:
-        return adopted(matmul(other, self)) if is_sparse(other) else np.matmul(other, self)
+        return _sparse_product(other, self) if is_sparse(other) else np.matmul(other, self)
 
     def __mul__(self, other: Any) -> Any:
         return np.dot(self, other) if _is_matrix(other) else np.multiply(self, other)
@@ -192,7 +193,7 @@ class ExprArray(np.ndarray):
         dtype = dtype_of(self.flat[0]) if self.size else FLOAT
         if type(value) is Expr or type(value) is float:
             value = value if dtype is FLOAT else cast(value, dtype)
-        elif not (isinstance(value, list | tuple) and self._is_one_element(index)):  # else it holds objects on floats
+        else:
             value = cast_all(objects(value), dtype, array_dtype(value).kind != "f")
             value = value.flat[0] if value.size == 1 else value
         try:
@@ -203,10 +204,6 @@ class ExprArray(np.ndarray):
             if isinstance(value, np.ndarray) or getattr(index, "shape", None) != self.shape:
                 raise refusal(MASK_HINT) from None
             np.asarray(self)[...] = cast_all(_array_functions.where(index, value, self), dtype, True)
-
-    def _is_one_element(self, index: Any) -> bool:
-        places = index if isinstance(index, tuple) else (index,)
-        return len(places) == len(self.shape) and all(isinstance(place, int | np.integer) for place in places)
 
     def fill(self, value: Any) -> None:
         self[...] = value
@@ -222,6 +219,11 @@ class ExprArray(np.ndarray):
 
     def sort(self, axis: int = -1) -> None:  # type: ignore[override]
         self[...] = _array_functions.sort(self, axis)
+
+
+def _sparse_product(left: Any, right: Any) -> Any:
+    dtype = np.result_type(*(factor.dtype if is_sparse(factor) else array_dtype(factor) for factor in (left, right)))
+    return adopted(cast_all(matmul(left, right), dtype, True))
 
 
 def _is_matrix(other: object) -> bool:

@@ -118,10 +118,11 @@ class Expr(_Symbolic):
     """
 
     __module__ = "ogcore"
-    __slots__ = ("op", "args", "value", "known", "array_shape", "is_total", "origin")
+    __slots__ = ("op", "args", "value", "known", "array_shape", "is_total", "is_numpys", "origin")
     # These are unset on most nodes.
     origin: str  # a hash of a constant's exact value, if that was too long to keep
     array_shape: tuple[int, ...]  # of the array that a variable was made as an element of
+    is_numpys: bool  # set if Python code wrote it, so that a trace is to define it wherever NumPy does
     is_total: bool  # whether the node is defined everywhere, once that has been asked
 
     def __init__(
@@ -400,10 +401,10 @@ def build(op: str, *operands: Expr) -> Expr:
 
 
 def power(base: Expr, exponent: Expr) -> Expr:
-    """`base ** exponent` as Python code writes it. A trace notes it, to extend it to where NumPy defines it."""
+    """`base ** exponent`, as Python code writes it."""
     node = build("pow", base, exponent)
-    if exponent.known is None and (notes := NOTES.get()) is not None:
-        notes.powers[id(node)] = node
+    if exponent.known is None:
+        node.is_numpys = True
     return node
 
 

@@ -20,23 +20,34 @@ LOOKUP = (
     "an expression cannot be looked up in a set or a dictionary of numbers. For `x in {a, b}`, write "
     "(x == a) | (x == b); for a table, np.select or np.interp"
 )
+_BY_VALUE = ("collections", "pandas.core.algorithms", "pandas.core.indexes")  # modules that count and look up values
 _DISPLAYS = ("BUILD_SET", "BUILD_MAP", "BUILD_CONST_KEY_MAP")
 _STORES = (*_DISPLAYS, "SET_ADD", "SET_UPDATE", "MAP_ADD", "STORE_SUBSCR")
 
 
 def refuse_among_numbers(frame: FrameType) -> None:
     """For the frame that asks for the hash of an expression."""
-    steps = _operands(frame.f_code, frame.f_lasti)
+    if str(frame.f_globals.get("__name__")).startswith(_BY_VALUE):
+        raise refusal(LOOKUP)
+    steps, is_returned = _operands(frame.f_code, frame.f_lasti)
+    if not is_returned and any(step.argval in ("set", "frozenset") for step in steps[:2] if "GLOBAL" in step.opname):
+        raise refusal("a set of expressions would hold them all, whether or not their values are equal")
     if any(step.opname in _DISPLAYS for step in steps) or any(map(_has_numbers, _values(steps, frame))):
         raise refusal(LOOKUP)
 
 
 @lru_cache(maxsize=256)
-def _operands(code: CodeType, offset: int) -> list[dis.Instruction]:
-    """The instructions whose text lies within that of the one at `offset`. There are none if that makes a key."""
-    *before, current = (step for step in dis.get_instructions(code) if step.offset <= offset)
+def _operands(code: CodeType, offset: int) -> tuple[list[dis.Instruction], bool]:
+    """The instructions whose text lies within that of the one at `offset`, and whether its result is returned.
+
+    There are none if it makes a key.
+    """
+    steps = list(dis.get_instructions(code))
+    *before, current = (step for step in steps if step.offset <= offset)
+    after = next((step.opname for step in steps[len(before) + 1 :] if step.opname != "CALL"), None)
     start, end = _span(current)
-    return [] if current.opname in _STORES else [s for s in before if start <= _span(s)[0] and _span(s)[1] <= end]
+    within = [step for step in before if start <= _span(step)[0] and _span(step)[1] <= end]
+    return [] if current.opname in _STORES else within, after == "RETURN_VALUE"
 
 
 def _span(step: dis.Instruction) -> tuple[tuple[int, int], tuple[int, int]]:

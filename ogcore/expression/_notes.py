@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+DOUBLE = np.dtype(float)
+
 
 class Notes:
-    """A dictionary here is keyed by the id of a node, and its value keeps that node alive."""
+    """Where a dictionary is keyed by the id of a node, its value keeps that node alive."""
 
     def __init__(self) -> None:
         self.refusals: list[Exception] = []  # to see if the function hides one
-        self.powers: dict[int, Any] = {}  # whose exponents are not constant: NumPy defines them in more places
+        self.copies: dict[Any, Any] = {}  # of the functions that it calls, by those
         self.zeros: dict[int, Any] = {}  # what _signed_zero.py has found out
 
         # Where floats may stray further from the formula than the rounding of each of its operations explains.
@@ -20,7 +22,7 @@ class Notes:
         self.solved: list[tuple[Any, Any]] = []  # a matrix, and what LAPACK would compute by factoring it
         self.determinants: list[tuple[Any, Any]] = []  # likewise
         self.signed: list[Any] = []  # operands whose sign matters even where they are zero
-        self.rounding = 0.0  # of the coarsest floats that were met, if any are coarser than doubles
+        self.coarsest: np.dtype[Any] = DOUBLE  # of the floats that were met
 
     def replace(self, new: Mapping[int, Any]) -> None:
         """Follow a rewriting of the formula, which gives the new nodes by the ids of the old."""
@@ -39,5 +41,5 @@ def is_tracing() -> bool:
 
 
 def note_precision(dtype: np.dtype[Any]) -> None:
-    if dtype.kind == "f" and dtype.itemsize < 8 and (notes := NOTES.get()) is not None:
-        notes.rounding = max(notes.rounding, float(np.finfo(dtype).eps))
+    if dtype.kind == "f" and (notes := NOTES.get()) is not None and dtype.itemsize < notes.coarsest.itemsize:
+        notes.coarsest = dtype

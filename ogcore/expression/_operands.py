@@ -1,7 +1,7 @@
 """Operands of any kind and shape as plain arrays of expressions, converted exactly or refused."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import repeat
 from typing import Any, TypeAlias
@@ -24,17 +24,23 @@ Objects: TypeAlias = NDArray[Any]  # a plain ndarray of dtype object
 
 ZERO, ONE = number(0), number(1)
 TRUE, FALSE = Constraint(ZERO, "<="), Constraint(ONE, "<=")
+_NUMBERS = frozenset([int, float, np.float64, type(None)])
 
 
 def has_expressions(value: object) -> bool:
     """Whether it is an expression or a constraint, or an array or a list with one in it."""
     if isinstance(value, np.ndarray):
-        return value.dtype.kind == "O" and (
-            hasattr(value, "holds_expressions") or any(map(has_expressions, np.asarray(value).flat))
-        )
+        if value.dtype.kind != "O":
+            return False
+        known = getattr(value, "holds_expressions", None)
+        return _any_has_expressions(np.asarray(value).ravel().tolist()) if known is None else bool(known)
     if isinstance(value, list | tuple):
-        return any(map(has_expressions, value))
+        return _any_has_expressions(value)
     return isinstance(value, Expr | Constraint)
+
+
+def _any_has_expressions(items: Sequence[Any]) -> bool:
+    return not _NUMBERS.issuperset(map(type, items)) and any(map(has_expressions, items))
 
 
 def is_sparse(value: object) -> bool:
@@ -129,7 +135,7 @@ def array_dtype(operand: Any) -> DType:
     """The dtype that NumPy would find for it on floats."""
     if isinstance(operand, np.ndarray) and operand.dtype.kind != "O":
         return np.dtype(operand.dtype)
-    if hasattr(operand, "holds_expressions"):
+    if hasattr(type(operand), "holds_expressions"):
         return dtype_of(operand.flat[0]) if operand.size else FLOAT
     is_given = not isinstance(operand, np.ndarray)  # else an int may be the zero with which it was made
     found: set[DType] = set()

@@ -7,7 +7,7 @@ whole region, as 0*x is, is refused.
 import math
 from typing import NamedTuple
 
-from ogcore.expression._expr import PI_CONSTANT, Expr, build, number, rational, select
+from ogcore.expression._expr import PI_CONSTANT, Expr, build, rational, select
 from ogcore.expression._notes import NOTES, Notes
 from ogcore.expression._refusals import refusal
 
@@ -28,10 +28,11 @@ def copysign(x: Expr, y: Expr) -> Expr:
 
 
 def arctan2(y: Expr, x: Expr) -> Expr:
-    """At the origin ours is undefined, and NumPy's is not. That is added if it may be so on a whole region."""
     angle = build("atan2", y, x)
-    if (notes := NOTES.get()) is not None and _found(y, notes).zero and _found(x, notes).zero:
-        angle = select(abs(x) + abs(y) <= 0, PI_CONSTANT if _is_negative_zero(x, "arctan2") else number(0), angle)
+    angle.is_numpys = True
+    may_meet = (notes := NOTES.get()) is not None and _found(y, notes).zero  # on a whole region, at the origin
+    if _is_negative_zero(x, "arctan2") if may_meet else _is_written_negative(x):
+        angle = select(y == 0, PI_CONSTANT, angle)
     return -angle if _is_negative_zero(y, "arctan2") else angle
 
 

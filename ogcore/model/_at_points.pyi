@@ -16,12 +16,16 @@ class State(IntEnum):
 class PointForm:
     strangers: list[Expr]
     has_own: bool
+    has_parameters: bool
+    may_be_narrower: bool
     def __init__(
         self,
         items: Iterable[Any],
         places: dict[str, int],
         own: list[Expr],
         error: float,
+        tiny: float,
+        has_parameters: bool,
         unfolded: dict[int, Expr] | None = None,
         slack: dict[int, float] | None = None,
     ) -> None: ...

@@ -48,7 +48,6 @@ cdef enum Relation:
 
 cdef dict RELATIONS = {"==": EQUAL, "<=": AT_MOST, "<": BELOW, ">=": AT_LEAST, ">": ABOVE}
 cdef dict CODES = {**OPCODES, "variable": OP_VARIABLE, "constant": OP_CONSTANT, "integer_power": OP_EVEN_POWER}
-cdef double TINY = 1e-305  # for what underflows
 cdef int NOTHING = 0  # the step that stands for whatever is no formula in the variables
 
 # An attribute takes longer to look up than its node takes to evaluate.
@@ -64,6 +63,11 @@ cdef inline PyObject* slot(PyObject* node, Py_ssize_t offset) noexcept:
 cdef struct Step:
     int op
     int args[3]  # steps. Of a variable its place, and of a constant its number
+
+cdef struct Allowance:
+    double error
+    double tiny
+    bint has_parameters
 
 cdef struct Visit:
     PyObject* node
@@ -146,21 +150,32 @@ cdef class PointForm:
     """The values of `items`: expressions, and constraints as 1 or 0. Any other item may be anything.
 
     places: the place in a point of each variable, by name. `own` has the node that is expected at each place.
-    error: the relative error that each operation may have.
+    error, tiny: the relative and the absolute error that each operation may have.
+    has_parameters: whether the values of some variables will be written into the formula.
     unfolded: nodes to evaluate in the stead of others, by the ids of those.
     slack: further absolute errors, by the ids of nodes.
     """
 
     cdef Stack steps, constants, outputs, relations
     cdef dict slack  # by step
-    cdef double error
+    cdef Allowance allowed
+    cdef Py_ssize_t dimensions
+    cdef readonly bint may_be_narrower  # whether it has an operation that NumPy may define in more places
     cdef readonly list strangers  # variables that are not in `own`
     cdef readonly bint has_own
 
-    def __cinit__(self, items, dict places, list own, double error, dict unfolded=None, dict slack=None):
+    @property
+    def has_parameters(self):
+        return self.allowed.has_parameters
+
+    def __cinit__(
+        self, items, dict places, list own, double error, double tiny, bint has_parameters,
+        dict unfolded=None, dict slack=None,
+    ):
         self.steps, self.constants = Stack(sizeof(Step)), Stack(2 * sizeof(double))
         self.outputs, self.relations = Stack(sizeof(int)), Stack(sizeof(int))
-        self.error, self.slack, self.strangers = error, {}, []
+        self.allowed, self.dimensions = Allowance(error, tiny, has_parameters), len(own)
+        self.slack, self.strangers = {}, []
         self.add_constant(entire())
         cdef Table seen = Table()
         cdef Stack visits = Stack(sizeof(Visit)), operands = Stack(sizeof(int))
@@ -238,8 +253,17 @@ cdef class PointForm:
         elif step.op == OP_EVEN_POWER:
             step.op = OP_ODD_POWER if <object>content & 1 else OP_EVEN_POWER
             step.args[1] = self.add_constant(Interval(<object>content).value)
+        elif step.op == OP_ATAN2 or (step.op == OP_POW and self.is_varying_power(&step)):
+            self.may_be_narrower = True
         (<Step*>self.steps.push())[0] = step
         return self.steps.count - 1
+
+    cdef bint is_varying_power(self, const Step* power) noexcept:
+        """Whether its exponent is no constant, and its base no positive one."""
+        cdef const Step* base = <Step*>self.steps.items + power.args[0]
+        if (<Step*>self.steps.items)[power.args[1]].op == OP_CONSTANT and power.args[1] != NOTHING:
+            return False
+        return base.op != OP_CONSTANT or not (<double*>self.constants.items)[2 * base.args[0]] < 0
 
     cdef int add_constant(self, ival value) except -1:
         cdef Step* step = <Step*>self.steps.push()
@@ -248,8 +272,12 @@ cdef class PointForm:
         step.op, step.args[0] = OP_CONSTANT, self.constants.count - 1
         return self.steps.count - 1
 
-    cdef Memory sweep(self, const double* coordinates):
+    cdef Memory sweep(self, at):
         """The value of each step, and after them the state of each."""
+        cdef cnp.ndarray array = cnp.PyArray_FROM_OTF(at, cnp.NPY_DOUBLE, cnp.NPY_ARRAY_IN_ARRAY)
+        if cnp.PyArray_SIZE(array) != self.dimensions:
+            raise ValueError(f"a point must have {self.dimensions} coordinates")
+        cdef const double* coordinates = <double*>cnp.PyArray_DATA(array)
         cdef size_t i, count = self.steps.count
         cdef Memory memory = Memory(count * (sizeof(ival) + 1))
         cdef ival* values = memory.start
@@ -271,7 +299,7 @@ cdef class PointForm:
                     values[i] = pair(ends[0], ends[1])
                     states[i] = UNDEFINED if is_empty(values[i]) else ENCLOSED
                 else:
-                    states[i] = operate(step, values, states, self.error, &values[i])
+                    states[i] = operate(step, values, states, self.allowed, &values[i])
                 if has_slack and (radius := self.slack.get(i, 0.0)):
                     values[i] = add(values[i], both(radius))
                 if states[i] == ENCLOSED and not is_bounded(values[i]):
@@ -289,9 +317,9 @@ cdef class PointForm:
         value[0] = truth(relation, value[0]) if state == ENCLOSED else zero()  # what is undefined does not hold
         return ENCLOSED if state == ENCLOSED else ABSORBED
 
-    def enclose(self, const double[::1] coordinates):
+    def enclose(self, coordinates):
         """The lower ends, the upper ends and the State of the items. A constraint that is undefined has the value 0."""
-        cdef Memory memory = self.sweep(&coordinates[0] if len(coordinates) else NULL)
+        cdef Memory memory = self.sweep(coordinates)
         cdef size_t i, count = self.outputs.count
         cdef double[:, ::1] ends = np.empty((2, count))
         cdef unsigned char[::1] states = np.empty(count, np.uint8)
@@ -303,9 +331,9 @@ cdef class PointForm:
             ends[0, i], ends[1, i] = lower(value), upper(value)
         return *np.asarray(ends), np.asarray(states)
 
-    def clears(self, cnp.ndarray coordinates, result):
+    def clears(self, coordinates, result):
         """A quick test: True only if the result is made of floats and Intervals, and none of them is in doubt."""
-        cdef Memory memory = self.sweep(<double*>cnp.PyArray_DATA(coordinates))
+        cdef Memory memory = self.sweep(coordinates)
         return self.matched(memory, result, 0) == <Py_ssize_t>self.outputs.count
 
     cdef Py_ssize_t matched(self, Memory memory, result, Py_ssize_t done) except -2:
@@ -365,16 +393,18 @@ cdef inline ival blurred(ival x, double error) noexcept nogil:
     return add(x, both(error * magnitude(x)))
 
 
-cdef inline bint is_far_outside(int op, ival x, ival y) noexcept nogil:
+cdef inline bint is_far_outside(int op, ival x, ival y, Allowance allowed) noexcept nogil:
     """Of operands outside the domain: whether floats give NaN. A parameter may yet make an exponent whole."""
-    if op == OP_POW and not is_empty(integers_in(y)):
+    if op == OP_POW and allowed.has_parameters and not is_empty(integers_in(y)):
         return False
-    return is_empty(evaluate(op, add(x, both(TINY)), add(y, both(TINY)) if op == OP_DIV else y))
+    cdef ival tiny = both(allowed.tiny)
+    return is_empty(evaluate(op, add(x, tiny), add(y, tiny) if op == OP_DIV else y))
 
 
 cdef inline State operate(
-    const Step* step, const ival* values, const char* states, double error, ival* result
+    const Step* step, const ival* values, const char* states, Allowance allowed, ival* result
 ) noexcept nogil:
+    cdef double error = allowed.error
     cdef int op = step.op
     cdef ival x = values[step.args[0]], y = values[step.args[1]], z
     cdef State state = <State>max(states[step.args[0]], states[step.args[1]])
@@ -390,7 +420,7 @@ cdef inline State operate(
     elif op == OP_ADD or op == OP_SUB:
         z = add(x, y) if op == OP_ADD else sub(x, y)
         if not (is_small_integer(x) and is_small_integer(y)):
-            z = add(z, both(error * (magnitude(x) + magnitude(y)) + TINY))
+            z = add(z, both(error * (magnitude(x) + magnitude(y)) + allowed.tiny))
         result[0] = z
     else:
         if op == OP_MUL or op == OP_SQUARE:
@@ -399,11 +429,11 @@ cdef inline State operate(
             x = blurred(x, error)
             y = blurred(y, error) if op not in (OP_ODD_POWER, OP_EVEN_POWER, OP_PSI) else y
             z = evaluate(op, x, y)
-            if is_empty(z) and is_far_outside(op, x, y):
+            if is_empty(z) and is_far_outside(op, x, y, allowed):
                 return UNDEFINED
             if is_empty(z) or not stays_continuous(op, x, y, z):
                 return UNKNOWN
-        result[0] = z if is_small_integer(z) else add(blurred(z, error), both(TINY))
+        result[0] = z if is_small_integer(z) else add(blurred(z, error), both(allowed.tiny))
     return ENCLOSED
 
 

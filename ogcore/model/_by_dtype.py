@@ -9,7 +9,7 @@ from ogcore.expression._dtypes import BOOL
 from ogcore.expression._operands import array_dtype, has_expressions
 from ogcore.expression._refusals import refusal
 
-_OF_PANDAS = ("get_numeric_data", "get_bool_data", "select_dtypes")
+_OF_PANDAS = ("get_numeric_data", "get_bool_data", "select_dtypes", "round")
 WATCHED = frozenset([*_OF_PANDAS, "nan_to_num", "diff"])
 
 
@@ -21,6 +21,8 @@ def refuse_by_dtype(frame: FrameType) -> None:
     first = frame.f_locals[frame.f_code.co_varnames[0]]
     if library == "pandas" and name in _OF_PANDAS:
         if any(has_expressions(block.values) for block in getattr(getattr(first, "_mgr", first), "blocks", ())):
-            raise refusal("to pandas, a column of expressions is not numeric: leave out numeric_only and select_dtypes")
+            raise refusal(
+                "to pandas, a column of expressions is not numeric: numeric_only, select_dtypes and round skip it"
+            )
     elif library == "numpy" and has_expressions(first) and (name == "nan_to_num" or array_dtype(first) == BOOL):
         raise refusal(f"np.{name} cannot be traced on a list, or on what np.array made here: use np.stack")

@@ -27,6 +27,7 @@ Floats: TypeAlias = NDArray[np.float64]
 
 # The error allowed to each operation, relative to its operands. It is 2^17 roundings, for long sums and for libm.
 ERROR = 2.0**-36
+TINY = 1e-305  # and for what underflows
 SAMPLE_POINTS, ANSWER_POINTS = 7, 256  # at most
 WORK = 20_000  # operations, over the points of a sample. A large formula has its cases side by side, and needs fewer.
 _LAZY = (GeneratorType, map)
@@ -170,11 +171,13 @@ def _differing(found: Floats, lo: Floats, hi: Floats, states: NDArray[np.uint8])
 def _lenient(trace: Trace, point: Floats) -> PointForm:
     """The formula with all that the trace has noted about errors. It is too slow to be the first test."""
     notes = trace.notes
-    error = max(ERROR, 8 * notes.rounding)
+    coarsest = np.finfo(notes.coarsest)
+    error, tiny = max(ERROR, 8 * float(coarsest.eps)), max(TINY, float(coarsest.tiny))
+    allowed = trace.places, trace.own, error, tiny, trace.form.has_parameters
     unfolded = {key: Expr(op, operands) for key, (_, op, operands) in notes.unfolded.items()}
     slack = dict.fromkeys(map(id, notes.signed), 1e-300)
     groups = [np.asarray(part, object) for pair in (*notes.solved, *notes.determinants) for part in pair]
-    lo, hi, _ = PointForm((a for part in groups for a in part.flat), trace.places, trace.own, error).enclose(point)
+    lo, hi, _ = PointForm((a for part in groups for a in part.flat), *allowed).enclose(point)
     parts = iter(np.split(lo / 2 + hi / 2, np.cumsum([part.size for part in groups])))
     for matrix, results in notes.solved:  # LAPACK's error is small only beside the largest of them
         condition = _condition_number(next(parts).reshape(matrix.shape))
@@ -184,7 +187,7 @@ def _lenient(trace: Trace, point: Floats) -> PointForm:
         radius = error * np.prod(np.linalg.norm(next(parts).reshape(matrix.shape), axis=1))
         slack[id(result)], _ = radius if radius >= 0 else np.inf, next(parts)
     slack |= {id(unfolded[key]): radius for key, radius in slack.items() if key in unfolded}
-    return PointForm(trace.items, trace.places, trace.own, error, unfolded, slack)
+    return PointForm(trace.items, *allowed, unfolded, slack)
 
 
 def _condition_number(matrix: Floats) -> float:
@@ -207,7 +210,8 @@ def _snapshot(arguments: list[Any]) -> Callable[[], None]:
         if type(value) in (list, dict) or (type(value) is np.ndarray and value.flags.writeable):
             saved.append((value, value.copy()))
         if isinstance(value, list | tuple | dict):
-            arguments += (item for item in (value.values() if isinstance(value, dict) else value) if _is_holder(item))
+            items = value.values() if isinstance(value, dict) else value
+            arguments += () if {int, float}.issuperset(map(type, items)) else filter(_is_holder, items)
 
     def restore() -> None:
         for value, copy in saved:

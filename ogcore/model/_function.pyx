@@ -97,7 +97,7 @@ cdef class Function:
             comparisons += comparisons_of(source)
             source, variables = source.expr, source.variables if variables is None else variables
         expr, names = resolve(source, variables, None, comparisons if check else None)
-        refuse_enclosing([expr])
+        refuse_enclosing([expr], only_namesakes=True)
         self.tape = Tape(expr, places_of(names))
         self.expression, self.variables, self._comparisons = expr, names, tuple(comparisons) if check else ()
 

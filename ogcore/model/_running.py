@@ -77,6 +77,7 @@ def _attempt(
             items = list(flattened(list(result) if isinstance(result, set | frozenset) else result))
     finally:
         NOTES.reset(token)
+        notes.copies.clear()
     for error in [*notes.refusals, *from_libraries]:
         if error.__traceback__ is not None and _is_users(error.__traceback__.tb_frame):  # the frame that caught it
             hidden = TypeError(f"{error}. The function caught this error, and so did something else than on floats")

@@ -1,7 +1,7 @@
 """The points at which a function is compared with its trace: seeded ones of its domain, and those of an answer."""
 
 cimport numpy as cnp
-from libc.math cimport isinf
+from libc.math cimport floor, isinf
 
 cnp.import_array()
 
@@ -12,7 +12,7 @@ cdef enum Kind:  # in the order of their use
     POSITIVE
     LOWEST_CORNER
     HIGHEST_CORNER
-    ANYWHERE
+    WHOLE  # as far as the side has room
     KINDS
 
 cdef double MODERATE = 3.0  # how far from 0, or from the end nearest to it, the first kinds go
@@ -32,11 +32,12 @@ cdef double coordinate(int kind, double lo, double hi, double share, bint heads)
     hi = nearest + FAR * scale if isinf(hi) else hi
     if kind == LOWEST_CORNER or kind == HIGHEST_CORNER or kind == ANY_CORNER:
         return hi if kind == HIGHEST_CORNER or (kind == ANY_CORNER and heads) else lo
-    if kind != ANYWHERE and lo < 0 < hi:
+    if kind != WHOLE and lo < 0 < hi:
         lo, hi = (0.0, hi) if kind == POSITIVE or (kind == EITHER_SIGN and heads) else (lo, 0.0)
     if kind == EITHER_SIGN or kind == NEGATIVE:
         lo, hi = max(lo, nearest - MODERATE * scale), min(hi, nearest + MODERATE * scale)
-    return min(max((1 - share) * lo + share * hi, lo), hi)
+    cdef double value = (1 - share) * lo + share * hi
+    return min(max(floor(value + 0.5) if kind == WHOLE and hi - lo >= 2 else value, lo), hi)
 
 
 def sample(const double[:, :] box, Py_ssize_t count):
@@ -71,5 +72,5 @@ def centres(const double[:, :, :] boxes, Py_ssize_t most):
 
 cdef double centre(double lo, double hi) noexcept nogil:
     if isinf(lo) or isinf(hi):
-        return coordinate(ANYWHERE, lo, hi, 0.5, False)
+        return coordinate(WHOLE, lo, hi, 0.5, False)
     return min(max(0.5 * lo + 0.5 * hi, lo), hi) + 0.0

@@ -1,5 +1,6 @@
 """The unknowns that the functions of one problem are traced on."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -13,9 +14,9 @@ from ogcore.expression._notes import Notes
 from ogcore.expression._operands import cast, filled
 from ogcore.expression._refusals import refusal
 from ogcore.model._at_points import PointForm
-from ogcore.model._comparison import ERROR, Comparison, Trace
+from ogcore.model._comparison import ERROR, TINY, Comparison, Trace
+from ogcore.model._domains import on_numpys_domains
 from ogcore.model._jacobians import warn_of_jacobian
-from ogcore.model._powers import with_numpys_powers
 from ogcore.model._running import run
 from ogcore.model._tracing import Call, Places
 from ogcore.values._boxes import Bounds
@@ -79,13 +80,17 @@ class Scope:
         finally:
             _RUNNING.remove(self)
         items = [item if type(item) is Expr else _as_formula(item) for item in items]
-        if notes.powers:
-            items = self._with_powers(items, notes)
-        form = PointForm(items, self._places, self._own, ERROR)
+        form = self._form(items)
+        if form.may_be_narrower:
+            items = self._on_numpys_domains(items, notes)
+            form = self._form(items)
         if form.strangers:
             refuse_enclosing(form.strangers)
             self._refuse_namesakes(form)
         return Trace(call, items, notes, self._places, self._own, form), result
+
+    def _form(self, items: list[Any]) -> PointForm:
+        return PointForm(items, self._places, self._own, ERROR, TINY, bool(self.parameters))
 
     def _refuse_namesakes(self, form: PointForm) -> None:
         for node in form.strangers if form.has_own and not self._are_named else ():
@@ -95,9 +100,9 @@ class Scope:
                     "has that name too. Pass numbers in through args, or give the bounds by name"
                 )
 
-    def _with_powers(self, items: list[Any], notes: Notes) -> list[Any]:
+    def _on_numpys_domains(self, items: list[Any], notes: Notes) -> list[Any]:
         roots = [a.expr if isinstance(a, Constraint) else a for a in items if isinstance(a, Expr | Constraint)]
-        new = with_numpys_powers(roots, notes.powers, self._sides, self.parameters)
+        new = on_numpys_domains(roots, self._sides, self.parameters)
         notes.replace(new)
         return [_replaced(item, new) for item in items]
 
@@ -108,11 +113,16 @@ class Scope:
         return dict(zip(self.names, map(Interval, self._box), strict=True))
 
 
-def refuse_enclosing(formulas: Iterable[Expr]) -> None:
-    """A search or a Function within a traced function would take that function's unknowns for its own."""
+def refuse_enclosing(formulas: Iterable[Expr], only_namesakes: bool = False) -> None:
+    """A call within a traced function would take that function's unknowns for its own.
+
+    A Function may have them as its variables, so with `only_namesakes` they pass unless another has the same name.
+    """
     running = _RUNNING[:]
-    for node in postorder(*formulas) if running else ():
-        if node.op == "variable" and any(_is_of(scope, node) for scope in running):
+    nodes = [node for node in postorder(*formulas) if node.op == "variable"] if running else []
+    counts = Counter(node.value for node in nodes)
+    for node in nodes:
+        if any(_is_of(scope, node) for scope in running) and (counts[node.value] > 1 or not only_namesakes):
             raise refusal(
                 f"{node.value!r} is an unknown of an enclosing call, so it has no value here: a search or a Function "
                 "cannot be nested in a traced function that it depends on. Make one problem in the unknowns of both"

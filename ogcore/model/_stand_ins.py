@@ -1,32 +1,31 @@
 """Running a function on unknowns, with the calls that NumPy offers no protocol for.
 
 `np.asarray(x, dtype=float)` would make floats, and `np.array([a, b])` makes an array that does not know what it holds.
-So a copy of the function is run, which finds a stand-in wherever it names a module or a function. Neither NumPy nor the
+So a copy of the function is run, which finds a stand-in wherever it calls a routine by name. Neither NumPy nor the
 function's own module is changed. A stand-in does what its original does, unless an expression is among the arguments.
 """
 
-import dis
 import os
 import sys
 from collections.abc import Callable
 from functools import lru_cache, partial
-from itertools import pairwise
-from types import BuiltinFunctionType, CellType, CodeType, FunctionType, MethodType, ModuleType
-from typing import Any, NamedTuple, cast
+from types import BuiltinFunctionType, CellType, FrameType, FunctionType, MethodType, ModuleType
+from typing import Any, cast
 
 import numpy as np
 
 from ogcore.expression._array_functions import constructed, where
 from ogcore.expression._arrays import FUNCTIONS, ExprArray, adopted, array_function, call_ours, is_foreign
 from ogcore.expression._expr import PI_CONSTANT, Constraint, Expr
+from ogcore.expression._notes import NOTES
+from ogcore.expression._object_arrays import ObjectArray
 from ogcore.expression._operands import array_dtype, cast_all, has_expressions, values
+from ogcore.model._bytecode import reading
 from ogcore.values._interval_type import Interval
 
 LIBRARIES = ("numpy", "scipy", "ogcore")
 _ROUTINES = (ModuleType, FunctionType, BuiltinFunctionType, MethodType, partial, np.ufunc, type(np.sum))
 _STANDARD_FOLDER = os.path.dirname(os.__file__)
-_BY_TEXT = frozenset(["eval", "exec", "globals", "query", "f_globals"])
-_ITSELF = object()
 
 
 def is_library(module_name: object) -> bool:
@@ -94,7 +93,6 @@ _CONSTRUCTORS: dict[Any, Callable[..., Any]] = {
     np.full: _full,
     np.isscalar: lambda element: isinstance(element, Expr | Constraint),
 }
-_BLANKS = (type(None), int, float)  # with one of which an array is filled when it is made
 _NATIVE = frozenset([Expr, ExprArray, float, np.float64, int])  # on these, a ufunc needs no help
 _DISPATCHED = type(np.sum)
 
@@ -113,8 +111,8 @@ def call(function: Any, /, *arguments: Any, **options: Any) -> Any:
         return _adopted(_copy(function)(*arguments, **options))
     if isinstance(function, MethodType) and not _is_normal(function.__self__):
         return call(function.__func__, function.__self__, *arguments, **options)
-    if not isinstance(function, _ROUTINES) and isinstance(type(function).__call__, FunctionType):
-        return call(type(function).__call__, function, *arguments, **options)
+    if not isinstance(function, (*_ROUTINES, type)) and isinstance(type(function).__call__, FunctionType):
+        return call(function.__call__, *arguments, **options)
     if has_expressions([*arguments, *options.values()]):
         return _on_expressions(function, arguments, options)
     return _adopted(function(*arguments, **options))
@@ -159,11 +157,11 @@ def _adopted(value: Any) -> Any:
     """A plain array that holds expressions, or is made to, as an ExprArray on the same memory."""
     if not (type(value) is np.ndarray and value.dtype.kind == "O"):
         return value
-    if has_expressions(value):
-        if (agreeing := cast_all(value, array_dtype(value))) is not value and value.flags.writeable:
-            value[...] = agreeing
-    elif not value.ndim or not all(type(item) in _BLANKS and item == value.flat[0] for item in value.flat):
-        return value
+    if not has_expressions(value):
+        is_blank = value.ndim and all(item is None or type(item) in (int, float) for item in value.flat)
+        return value.view(ObjectArray) if is_blank else value
+    if (agreeing := cast_all(value, array_dtype(value))) is not value and value.flags.writeable:
+        value[...] = agreeing
     return value.view(ExprArray)
 
 
@@ -174,13 +172,19 @@ class _StandIn:
         _set_original(self, original)
 
     def __getattribute__(self, name: str) -> Any:
-        return _stand_in(getattr(_original_of(self), name))
+        value = getattr(_original_of(self), name)
+        return _for_load(value, sys._getframe(1)) if isinstance(value, _ROUTINES) else _stand_in(value)
 
     def __setattr__(self, name: str, value: Any) -> None:
         setattr(_original(self), name, value)
 
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
         return call(_original_of(self), *arguments, **options)
+
+    def __getitem__(self, key: Any) -> Any:
+        """For np.r_ and np.c_."""
+        join = _original_of(self).__getitem__
+        return call_ours(join, lambda key: constructed(join(key)), [key], {}) if has_expressions(key) else join(key)
 
     def __eq__(self, other: object) -> bool:
         return bool(_original(self) == _original(other))
@@ -197,8 +201,14 @@ def _original(value: Any) -> Any:
 
 
 def _stand_in(value: Any) -> Any:
-    is_routine = value is np or type(value) is np.ufunc or (isinstance(value, _ROUTINES) and not _is_pythons(value))
-    return _StandIn(value) if is_routine or _is_normal(value) else value
+    return _StandIn(value) if _is_routine(value) else value
+
+
+def _is_routine(value: Any) -> bool:
+    """Whether it gets a stand-in."""
+    if value is np or type(value) is np.ufunc or value is np.r_ or value is np.c_:
+        return True
+    return (isinstance(value, _ROUTINES) and not _is_pythons(value)) or _is_normal(value)
 
 
 def _is_pythons(routine: Any) -> bool:
@@ -226,18 +236,33 @@ def _is_shipped(function: FunctionType) -> bool:
 class _Globals(dict[str, Any]):
     """A module's names as they are at the moment."""
 
-    __slots__ = ("_function",)
+    __slots__ = ("_original",)
 
     def __init__(self, function: FunctionType) -> None:
         original, builtins = function.__globals__, cast(Any, function).__builtins__
         super().__init__({name: original[name] for name in ("__name__", "__package__", "__spec__") if name in original})
-        if _reading(function.__code__).imports:
+        if reading(function.__code__).imports:
             builtins = {**builtins, "__import__": partial(_imported, builtins["__import__"])}
-        self["__builtins__"], self._function = builtins, function
+        self["__builtins__"], self._original = builtins, original
 
     def __missing__(self, name: str) -> Any:
-        value = self._function.__globals__[name]
-        return _copy(value) if value is self._function else _stand_in(value)  # so that recursion goes as deep
+        value = self._original[name]
+        return _for_load(value, sys._getframe(1)) if isinstance(value, _ROUTINES) else _stand_in(value)
+
+
+def _for_load(routine: Any, frame: FrameType) -> Any:
+    """What a frame is to get for a routine. One that it hands on stays itself, so no stand-in outlives the trace."""
+    uses = reading(frame.f_code)
+    if frame.f_lasti in uses.passed:
+        return routine
+    return _for_calls(routine) if frame.f_lasti in uses.called else _stand_in(routine)
+
+
+def _for_calls(routine: Any) -> Any:
+    """A function of the user's needs no more than its copy, which adds no frame to a recursion."""
+    if type(routine) is FunctionType and (copy := _copy(routine)) is not routine:
+        return copy
+    return _stand_in(routine)
 
 
 def _imported(import_: Callable[..., Any], *what: Any) -> Any:
@@ -245,14 +270,22 @@ def _imported(import_: Callable[..., Any], *what: Any) -> Any:
 
 
 def _copy(function: FunctionType) -> FunctionType:
-    if _reading(function.__code__).could_tell:
+    """It is made once in a trace. It is the function itself if that is a library's, or could tell."""
+    copies = {} if (notes := NOTES.get()) is None else notes.copies
+    if (copy := copies.get(function)) is not None:
+        return cast(FunctionType, copy)
+    uses = reading(function.__code__)
+    if uses.could_tell or _is_shipped(function) or (notes is None and function.__closure__):
+        copies[function] = function
         return function
-    cells = tuple(_cell(cell, function) for cell in function.__closure__ or ())
-    copy = FunctionType(function.__code__, _Globals(function), function.__name__, function.__defaults__, cells)
+    closure = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
+    routines = {name: value for name in uses.free if name in closure and _is_routine(value := _contents(closure[name]))}
+    cells = {**closure, **{name: CellType() for name in routines}}
+    copy = FunctionType(function.__code__, _Globals(function), None, function.__defaults__, tuple(cells.values()))
     copy.__kwdefaults__, copy.__dict__ = function.__kwdefaults__, function.__dict__
-    for cell in cells:
-        if _contents(cell) is _ITSELF:
-            cell.cell_contents = copy
+    copies[function] = copy
+    for name, value in routines.items():
+        cells[name].cell_contents = _for_calls(value) if uses.free[name] else _stand_in(value)
     return copy
 
 
@@ -261,28 +294,3 @@ def _contents(cell: CellType) -> Any:
         return cell.cell_contents
     except ValueError:  # it is not yet set
         return None
-
-
-def _cell(cell: CellType, function: FunctionType) -> CellType:
-    value = _contents(cell)
-    found = _ITSELF if value is function else _stand_in(value)
-    return cell if found is value else CellType(found)
-
-
-class _Reading(NamedTuple):
-    could_tell: bool  # whether a copy might act otherwise
-    imports: bool
-
-
-@lru_cache(maxsize=1024)
-def _reading(code: CodeType) -> _Reading:
-    """A copy could tell if it assigns to outer names, asks for the identity of anything, or reads names as text."""
-    inner = [_reading(item) for item in code.co_consts if isinstance(item, CodeType)]
-    could_tell = any(item.could_tell for item in inner) or not _BY_TEXT.isdisjoint(code.co_names)
-    imports = any(item.imports for item in inner)
-    for before, step in pairwise(dis.get_instructions(code)):
-        imports |= step.opname == "IMPORT_NAME"
-        could_tell |= step.opname in ("STORE_GLOBAL", "DELETE_GLOBAL", "LOAD_BUILD_CLASS")
-        could_tell |= step.opname == "IS_OP" and before.opname != "LOAD_CONST"
-        could_tell |= step.opname in ("STORE_DEREF", "DELETE_DEREF") and step.argval in code.co_freevars
-    return _Reading(could_tell, imports)

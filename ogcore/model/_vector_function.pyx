@@ -71,7 +71,7 @@ cdef class VectorFunction:
             comparisons += comparisons_of(sources)
             sources, variables = sources.exprs, sources.variables if variables is None else variables
         exprs, names = resolve_many(sources, variables, None, comparisons if check else None)
-        refuse_enclosing(exprs)
+        refuse_enclosing(exprs, only_namesakes=True)
         self.exprs, self.variables, self._comparisons = tuple(exprs), names, tuple(comparisons) if check else ()
         self.places, self.plans = {name: place for place, name in enumerate(names)}, {}
 

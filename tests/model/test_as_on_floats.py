@@ -1,8 +1,10 @@
 """Functions that a trace could take for others. The comparison with floats is off, so each must be read rightly."""
 
+import copy
 import functools
 import math
-from collections import defaultdict
+import pickle
+from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from types import SimpleNamespace
@@ -68,6 +70,7 @@ def test_calls_that_share_no_unknown_may_nest():
     assert roots(lambda x: og.diff(np.sum(x**3 - 3 * x), x), (0, 9)) == [[1]]
     square = og.Function(lambda x: x**2)
     assert roots(lambda x: square(x[0]) - 4, (0, 9)) == [[2]]
+    assert roots(lambda x: og.Function(x[0] ** 2 - 4)(x[0]), (0, 9)) == [[2]]
 
 
 def test_a_variable_is_the_same_only_by_a_name_that_the_user_gave():
@@ -103,9 +106,12 @@ def test_a_function_runs_once_and_leaves_what_floats_would():
 
 def test_recursion_goes_as_deep_as_without_a_trace():
     def total(x, depth):
-        return total(x, depth - 1) + 1 if depth else np.asarray(x, dtype=float)
+        return step(x, depth - 1) if depth else np.asarray(x, dtype=float)
 
-    assert roots(total, (-900, 0), args=(600,)) == [[-600]]
+    def step(x, depth):
+        return total(x, depth) + 1
+
+    assert roots(total, (-900, 0), args=(400,)) == [[-400]]
 
 
 def test_an_array_of_objects_may_hold_anything():
@@ -114,6 +120,55 @@ def test_an_array_of_objects_may_hold_anything():
         shelves[0], shelves[1] = [], np.array([2, 3], dtype=object) ** 70
         shelves[0].append(x[0])
         return np.array(object=shelves[0]) - float(shelves[1][0] >> 69)
+
+    assert roots(function, (0, 9)) == [[2]]
+
+
+def test_an_array_of_objects_computes_as_ever_until_it_meets_an_unknown():
+    def function(x):
+        counts = np.zeros(3, object)
+        counts[0] = 1
+        counts[1:] = counts[1:] + counts[:-1]
+        rows = np.full(2, None)
+        rows[0], rows[1] = np.array([3.0]), x
+        out = np.zeros(2, dtype=object)
+        out[0] = rows[1][0] - len(range((counts * 2)[1])) - np.linalg.eigvalsh(np.diag(counts.astype(float)))[-1]
+        return np.where(out > -9, out, 1).sum() - len(rows[0])
+
+    assert roots(function, (0, 9)) == [[4]]
+
+
+class Model:
+    def __init__(self, activation=None):
+        self.activation = activation
+
+    def value(self, x):
+        return x**2 - (4 if self.activation is np.sin else 1)
+
+    @staticmethod
+    def __call__(x):
+        return np.asarray(x, dtype=float) - 3
+
+
+def as_floats(x):
+    return np.asarray(x, dtype=float)
+
+
+def test_no_stand_in_is_handed_on():
+    model = Model()
+
+    def function(x):
+        model.activation, model.helper = np.sin, as_floats
+        return copy.deepcopy(Model(np.sin)).value(as_floats(x)) * callable(np.sin) + callable(np)
+
+    assert roots(function, (0, 9)) == [[2]] and roots(Model(), (0, 9)) == [[3]]
+    assert pickle.loads(pickle.dumps(model.activation)) is np.sin and model.helper is as_floats
+
+
+def test_a_routine_may_be_called_by_another_name():
+    def function(x):
+        xp = np
+        return xp.asarray(list(map(as_floats, [x])), dtype=float) - 2
 
     assert roots(function, (0, 9)) == [[2]]
 
@@ -197,6 +252,7 @@ def as_matrix(x):
         lambda x: np.insert(np.where(x > 0, 1, 2), 1, 3 * x[0]),
         lambda x: x * ~np.zeros_like(x > 0)[0],
         lambda x: np.inner(x[0], x.reshape(2, 2)),
+        lambda x: pytest.importorskip("scipy.sparse").csr_array(np.ones((1, 4), bool)) @ (x > 0),
         counts_in_an_array_of_floats,
         stores(lambda x: np.where(x > 0, 1, 0)),
         stores(lambda x: np.where(x > 0, 1.0, 0)),
@@ -205,6 +261,7 @@ def as_matrix(x):
         stores(lambda x: np.array([np.sum(x > 0) + 1, 0, 0, 0])),
         stores(lambda x: np.zeros_like(x > 0)),
         stores(lambda x: x > 0),
+        stores(lambda x: np.r_[np.sum(x > 0), 1, 2, 3]),
         adds_at,
         lambda x: np.hypot.reduce(x[:, None], axis=1),
         lambda x: np.linalg.vector_norm(x.reshape(2, 2), ord=1, axis=(0, 1)) if np.__version__ > "2" else x,
@@ -277,6 +334,22 @@ def test_powers_at_points_and_on_boxes(power):
     assert f.enclose([-2, (1.1, 1.9)]).is_empty
 
 
+def test_a_power_follows_numpy_wherever_it_was_made():
+    cached = functools.cache(pow)
+    constraint = {"type": "ineq", "fun": lambda x: cached(*x) + 100}
+    best = og.minimize(lambda x: cached(*x), [(-2, 2), (1, 3)], (), constraint, integrality=[0, 1], check=False)
+    assert -8 in best.minimum
+    assert roots(lambda x: on_a_thread(lambda: x ** np.where(x > 0, 2, 3) + 8), (-5, 5)) == [[-2]]
+    system = og.System(lambda x, p: x ** np.floor(p) + 8, {"x": (-5, 5)}, parameters={"p": (2.5, 3.5)}, check=False)
+    assert og.solve(system, precision=0.1).hull[0, 0] <= -2
+
+
+def test_the_angle_of_the_origin_is_zero():
+    assert 0 in og.minimize(lambda x: np.arctan2(x[1], x[0]), [(-1, 0), (0, 1)], check=False, timeout=1).minimum
+    assert og.roots(lambda x: np.angle(x) + x, (-0.5, 3), check=False).hull is not None
+    assert og.Function(lambda y: np.arctan2(y, -0.0)).enclose([0]) == og.pi
+
+
 def test_the_bounds_of_a_system_do_not_decide_its_powers():
     system = og.System([], {"x": (1, 2), "n": (1, 3)}, objective=lambda x, n: x**n)
     assert -8 in og.minimize(system, {"x": (-2, 2)}, integrality=[0, 1]).minimum
@@ -321,6 +394,10 @@ def frame_sum(x, **options):
         (lambda x: x * (x[0] in {x[1], 1}), "set or a dictionary"),
         (lambda x: x * TABLE.prices[x[0]], "set or a dictionary"),
         (lambda x: x * {True: 1, False: 2}.get(x[0] > 0, 0), "set or a dictionary"),
+        (lambda x: x * Counter(x)[4], "set or a dictionary"),
+        (lambda x: x * len(set(x)), "a set of expressions"),
+        (lambda x: pytest.importorskip("pandas").Series(x).map({4: 5.0}).to_numpy(), "set or a dictionary"),
+        (lambda x: pytest.importorskip("pandas").DataFrame(x).round().to_numpy(), "round"),
         (lambda x: np.nan_to_num([np.sqrt(x[0]), x[1]]), "nan_to_num"),
         (lambda x: Helper().without_nan(x), "nan_to_num"),
         (lambda x: Helper().changes_of_sign(x), "np.diff"),

@@ -103,6 +103,8 @@ def test_a_value_where_the_formula_has_none():
 
     with pytest.raises(ValueError, match="drops a NaN"):
         og.minimize(drops_nan, (-1, 1))
+    with pytest.raises(ValueError, match="the formula is undefined"):
+        og.roots(lambda x: x ** (np.ones_like(x) * (1 / 3) * 9) + 1, (-2, 2))
     with pytest.warns(UserWarning, match="by way of a NaN"):
         og.roots(lambda x: np.where(np.sqrt(x) > 1, 5, x + 1), (-2, 2))
 
@@ -128,7 +130,7 @@ def cancels_constants(x):
         lambda x: np.linalg.solve(HILBERT[:6, :6] * (3 + x[0]), HILBERT[:6, 0] * x[1]),
         lambda x: np.linalg.det(np.outer([1, 3, 0.7], [x[0], x[1], 0.1])),
         lambda x: x.astype(np.float32) ** 3 / 3,
-        lambda x: np.exp(x > 0),
+        lambda x: [np.exp(x > 0), np.exp(-900 * x.astype(np.float32) ** 2), x.astype(np.float32) * 1e-40 * 1e30],
         lambda x: [np.exp(-1 / x**2), 1 / (1 + np.exp(900 * x)), np.exp(-900 * x**2), 1 / (1 / x), np.arctan2(*x)],
         lambda x: [np.sqrt(x), np.log(x), np.arcsin(x), (x > 0) * np.sqrt(x), np.where(x > 0, np.sqrt(x), 0)],
         lambda x: [np.copysign(1, -x), np.arctan2(x * x[::-1], -1)],

@@ -1,39 +1,47 @@
-"""The powers of a traced function follow NumPy: 0**0 is 1, and a whole exponent allows a negative base."""
+"""A traced function is defined wherever NumPy's is.
+
+So 0**0 is 1, a whole exponent allows a negative base, and arctan2 is 0 at the origin.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 
 from ogcore.expression._expr import Expr, as_expr, build, postorder, rebuild, select
 from ogcore.expression._graph import constant_value
-from ogcore.expression._operands import ONE
+from ogcore.expression._operands import ONE, ZERO
 from ogcore.values._interval_type import Interval
 
 ENTIRE, UNDEFINED = Interval("[entire]"), as_expr(Interval.empty())
+STEPS = ("chi", "floor", "ceil", "sign")
 
 
-def with_numpys_powers(
-    roots: Sequence[Expr], powers: Mapping[int, Expr], sides: Mapping[str, Interval], parameters: Collection[str]
+def on_numpys_domains(
+    roots: Sequence[Expr], sides: Mapping[str, Interval], parameters: Collection[str]
 ) -> dict[int, Expr]:
     """The nodes that change, by the ids of the old ones. They are right for variables within their `sides`.
 
-    An exponent in which no unknown occurs is left alone: an interval means `pow`, and a parameter is folded later.
+    An exponent with no unknown and no step in it is left alone: an interval means `pow`, and a parameter folds later.
     """
-    wanted = {key for key, node in powers.items() if not (node.args[0].op == "constant" and node.args[0].value.lo > 0)}
     new: dict[int, Expr] = {}
     varying: set[int] = set()
     enclosures = _Enclosures(sides)
-    for node in postorder(*roots) if wanted else ():
+    for node in postorder(*roots):
         keys = [*map(id, node.args)]
-        if not varying.isdisjoint(keys) or (node.op == "variable" and node.value not in parameters):
+        if not varying.isdisjoint(keys) or node.op in STEPS or (node.op == "variable" and node.value not in parameters):
             varying.add(id(node))
         made = node if new.keys().isdisjoint(keys) else rebuild(node, map(new.get, keys, node.args))
-        if id(node) in wanted and keys[1] in varying:
-            made = _extended(made, *map(enclosures.of, made.args))
+        if hasattr(node, "is_numpys") and (made.op == "atan2" or (made.op == "pow" and keys[1] in varying)):
+            made = (_angle if made.op == "atan2" else _power)(made, *map(enclosures.of, made.args))
         if made is not node:
             new[id(node)] = made
     return new
 
 
-def _extended(power: Expr, bases: Interval, exponents: Interval) -> Expr:
+def _angle(angle: Expr, heights: Interval, widths: Interval) -> Expr:
+    y, x = angle.args
+    return select(abs(x) + abs(y) <= 0, ZERO, angle) if 0 in heights and 0 in widths else angle
+
+
+def _power(power: Expr, bases: Interval, exponents: Interval) -> Expr:
     """Only the cases that can occur are added."""
     base, exponent = power.args
     if 0 in bases and 0 in exponents:
