@@ -3,14 +3,16 @@
 import importlib
 import os
 import sys
+from contextlib import ExitStack
 from functools import cached_property
-from threading import RLock
+from threading import RLock, local
 from types import ModuleType
 from typing import Any
 
 _importing = RLock()
 # A fork waits for each of these. The list grows only under the first, so it stands still during a fork.
 _awaited: list[Any] = [_importing]
+_forking = local()
 
 
 def imported(name: str) -> ModuleType:
@@ -26,13 +28,14 @@ def await_at_forks(lock: Any) -> None:
 
 
 def _take() -> None:
+    """Ctrl-C may end the wait, and the fork then goes on with only some of the locks."""
+    _forking.held = ExitStack()
     for lock in _awaited:
-        lock.__enter__()
+        _forking.held.enter_context(lock)
 
 
 def _release() -> None:
-    for lock in reversed(_awaited):
-        lock.__exit__(None, None, None)
+    _forking.held.close()
 
 
 def _renew_property_locks() -> None:

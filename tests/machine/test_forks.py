@@ -82,3 +82,26 @@ def test_the_child_goes_on(name):
         pytest.importorskip("llvmlite")
     done = subprocess.run([sys.executable, "-c", PROGRAM.format(CASES[name])], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_fork_whose_wait_is_interrupted_leaves_no_lock_held():
+    program = """
+import os, threading
+from ogcore.machine._forks import await_at_forks, imported
+
+class Interrupted:
+    def __enter__(self):
+        raise KeyboardInterrupt
+
+    def __exit__(self, *error):
+        raise RuntimeError("cannot release un-acquired lock")
+
+await_at_forks(Interrupted())
+if not os.fork():
+    os._exit(0)
+thread = threading.Thread(target=imported, args=["math"], daemon=True)
+thread.start()
+thread.join(20)
+assert not thread.is_alive()
+"""
+    subprocess.run([sys.executable, "-c", program], check=True, capture_output=True, timeout=120)
