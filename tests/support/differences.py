@@ -122,6 +122,37 @@ class TiedFormula:
             return None if gmpy2.is_nan(found) else Fraction(*map(int, found.as_integer_ratio()))
 
 
+class CorneredFormula(TiedFormula):
+    """A few kinks, norms and roots of affine terms, combined by smooth operations."""
+
+    def __init__(self, rng: random.Random, count: int) -> None:
+        self.names = [f"x{i}" for i in range(count)]
+        self.variables = [og.variables(name) for name in self.names]
+        self._steps = [("variable", i) for i in range(count)] + [("constant", c) for c in (0, 1, -1)]
+        exprs = [*self.variables, *(og.Function(str(c)).expr for c in (0, 1, -1))]
+
+        def step(name, *places):
+            self._steps.append((name, places))
+            exprs.append(OPERATIONS[name][1](*(exprs[place] for place in places)))
+            return len(exprs) - 1
+
+        def affine():
+            return step(rng.choice(["add", "sub"]), *rng.sample([rng.randrange(count), rng.randrange(count + 2)], 2))
+
+        def corner():
+            name = rng.choice(["abs", "min", "max", "sqrt", "hypot", "norm"])
+            if name == "norm":
+                return step("sqrt", step("add", step("square", affine()), step("add", step("square", affine()), count)))
+            return step(name, *(affine() for _ in range(OPERATIONS[name][0])))
+
+        terms = [corner() for _ in range(rng.randint(1, 3))]
+        for _ in range(rng.randint(1, 4)):
+            name = rng.choice(["add", "sub", "sub", "mul", "div", "sin", "square"])
+            others = [rng.choice([*terms, *terms, rng.randrange(count + 3)])][: OPERATIONS[name][0] - 1]
+            terms.append(step(name, *rng.sample([terms[-1], *others], 1 + len(others))))
+        self.expr = exprs[-1]
+
+
 def _limit(function, point, place, bits, sides):
     centre, quotients = function(point), []
     for step in (sign * mpfr(2) ** -size for size in (bits, bits + 20) for sign in (1, -1)):

@@ -13,13 +13,19 @@ from ogcore.values._interval_type import Interval
 ALWAYS, NEVER = ZERO, ONE
 
 
+def whole_line() -> Expr:
+    """Each is new, since it need not be the same number as another. A bounded one would make all roots thick."""
+    return Expr("constant", (), Interval.entire())
+
+
 def either_sign() -> Expr:
-    """As a test it takes both branches. Each is a new constant, since it need not be the same number as another."""
-    return Expr("constant", (), Interval(-1, 1))
+    """As a test it takes both branches. Negated, so that it is not read as a derivative of which nothing is known."""
+    return -whole_line()
 
 
-def is_whole_line(expr: Expr) -> bool:
-    return expr.op == "constant" and expr.value == Interval.entire()
+def is_unknown(node: Expr) -> bool:
+    """Whether it is a derivative that says nothing where its test holds."""
+    return node.op == "chi" and node.args[1].op == "constant" and node.args[1].value == Interval.entire()
 
 
 def flag(test: Expr) -> Expr:
@@ -67,6 +73,7 @@ class Slope(NamedTuple):
     value: Expr
     steep: Expr = NEVER
     weight: Expr = ZERO
+    faint: Expr = NEVER  # where `steep` holds: that the weight is 0, and `value` says nothing
     doubt: Expr = NEVER  # where `value` says nothing
 
     @property
@@ -75,19 +82,27 @@ class Slope(NamedTuple):
 
     def plus(self, other: "Slope") -> "Slope":
         value, doubt = self.value + other.value, any_of(self.doubt, other.doubt)
-        if self.steep is other.steep:
-            return Slope(value, self.steep, ZERO if self.steep is NEVER else self.weight + other.weight, doubt)
-        return self._joined(other, value, self.weight, other.weight, doubt)
+        if self.steep is other.steep is not NEVER:
+            weight = self.weight + other.weight
+            return Slope(value, self.steep, weight, vanishes(weight), doubt)
+        return self._joined(other, value, doubt)
 
     def times(self, other: "Slope") -> "Slope":
         value, doubt = _product(self.value, other.value), any_of(self.doubt, other.doubt)
-        if self.steep is NEVER and other.steep is NEVER:
-            return Slope(value, NEVER, ZERO, doubt)
-        return self._joined(other, value, _product(self.weight, other.value), _product(self.value, other.weight), doubt)
+        return self._scaled(other.value)._joined(other._scaled(self.value), value, doubt)
 
-    def _joined(self, other: "Slope", value: Expr, own: Expr, others: Expr, doubt: Expr) -> "Slope":
-        weight = own if other.steep is NEVER else pick(self.steep, own, others)
-        return Slope(value, any_of(self.steep, other.steep), weight, any_of(doubt, all_of(self.steep, other.steep)))
+    def _scaled(self, factor: Expr) -> "Slope":
+        if self.steep is NEVER:
+            return self
+        return self._replace(weight=_product(self.weight, factor), faint=any_of(self.faint, vanishes(factor)))
+
+    def _joined(self, other: "Slope", value: Expr, doubt: Expr) -> "Slope":
+        if self.steep is NEVER or other.steep is NEVER:
+            steep = other if self.steep is NEVER else self
+            return Slope(value, steep.steep, steep.weight, steep.faint, doubt)
+        weight, faint = pick(self.steep, self.weight, other.weight), pick(self.steep, self.faint, other.faint)
+        doubt = any_of(doubt, all_of(self.steep, other.steep))
+        return Slope(value, any_of(self.steep, other.steep), weight, faint, doubt)
 
     def doubted(self, where: Expr) -> "Slope":
         return self if where is NEVER else self._replace(doubt=any_of(where, self.doubt))
@@ -97,20 +112,19 @@ class Slope(NamedTuple):
         return self if test is NEVER else branches(test, FLAT, self)
 
     def expression(self) -> Expr:
-        doubt = self.doubt if self.steep is NEVER else any_of(self.doubt, all_of(self.steep, vanishes(self.weight)))
-        return self.value if doubt is NEVER else pick(doubt, Expr("constant", (), Interval.entire()), self.value)
+        doubt = any_of(self.doubt, all_of(self.steep, self.faint))
+        return self.value if doubt is NEVER else pick(doubt, whole_line(), self.value)
 
 
 FLAT, UNIT = Slope(ZERO), Slope(ONE)
 
 
 def branches(test: Expr, low: Slope, high: Slope) -> Slope:
-    if NEVER is low.steep or NEVER is high.steep:
-        weight = high.weight if low.steep is NEVER else low.weight
-    else:
-        weight = pick(test, low.weight, high.weight)
-    value = pick(test, low.value, high.value)
-    return Slope(value, pick(test, low.steep, high.steep), weight, pick(test, low.doubt, high.doubt))
+    if low.steep is NEVER:
+        low = low._replace(weight=high.weight, faint=high.faint)
+    elif high.steep is NEVER:
+        high = high._replace(weight=low.weight, faint=low.faint)
+    return Slope(*(pick(test, *parts) for parts in zip(low, high, strict=True)))
 
 
 def _product(left: Expr, right: Expr) -> Expr:

@@ -26,13 +26,14 @@ from ogcore.expression.derivatives.flags import (
     branches,
     either_sign,
     flag,
-    is_whole_line,
+    is_unknown,
+    negated,
     pick,
     vanishes,
 )
-from ogcore.expression.derivatives.rules import ONE, ZERO, chain_rule
-from ogcore.expression.derivatives.singular import partial_derivative, pole
-from ogcore.expression.derivatives.survey import IRREGULAR, JUMPS, KINKS, Survey
+from ogcore.expression.derivatives.rules import ONE, ZERO, chain_rule, or_zero
+from ogcore.expression.derivatives.singular import IRREGULAR, JUMPS, KINKS, partial_derivative, pole
+from ogcore.expression.derivatives.survey import Survey
 
 BRANCHING = ("chi", "minimum", "maximum")  # their last two operands are the branches
 STEPS = ("floor", "ceil")
@@ -49,12 +50,12 @@ class Forward:
         self._still: dict[Expr, Expr] = {}
         self._tied: dict[Expr, Expr] = {}
         self._at_pole: dict[Expr, Expr] = {}
-        has_jumps = any(node.op in JUMPS for node in survey.irregular)
+        has_jumps = any(node.op in JUMPS for node in survey.irregular) or any(map(is_unknown, survey.source))
         for node, source in survey.source.items():
             if not node.args:
                 self._slopes[node], self._still[node] = UNIT, NEVER
                 continue
-            if survey.irregular or node.op in IRREGULAR:
+            if survey.irregular or has_jumps or node.op in IRREGULAR:
                 tie = self._choose(node)
                 self._still[node] = self._is_still(node)
                 if has_jumps:
@@ -82,7 +83,8 @@ class Forward:
             return Slope(build("sign", self.tests[node]))
         if node.op in ("sign", "floor", "ceil"):
             return None
-        return partial_derivative(self._on_values(node), place, self._survey.first_sign(node))
+        is_usual = node.op not in IRREGULAR or node in self._survey.harmless
+        return partial_derivative(self._on_values(node), place, None if is_usual else self._survey.signs[node.args[0]])
 
     def _on_values(self, node: Expr) -> Expr:
         """The node's own operation, on the values of its operands."""
@@ -99,21 +101,22 @@ class Forward:
         """Set the test and the value of a node. Returns a flag for the ties at which it may leave its own branch."""
         op, value, tie = node.op, self._on_values(node), NEVER
         if op in KINKS or op in JUMPS:
-            operands = value.args
-            x, y = operands[0], operands[-1]
-            test = x - y if op == "minimum" else y - x if op == "maximum" else x - value if op in STEPS else x
+            operands, test = value.args, _test(value)
             tie, side = self._tie(node, test)
-            self.tests[node] = chosen = pick(tie, side, test)
+            chosen = pick(tie, side, test)
+            if op in BRANCHING and tie is not NEVER and side.known is not None:  # the same choice, by one comparison
+                chosen = {ALWAYS: test, NEVER: negated(-test)}.get(flag(side), chosen)
+            self.tests[node] = chosen
             if tie is NEVER or op in KINKS:
                 tie = NEVER
             elif op == "chi":
-                value = pick(chosen, operands[1], y)
+                value = pick(chosen, *operands[1:])
             elif op == "sign":
                 value = build("sign", chosen)
             elif op == "ceil":
                 value += pick(tie, pick(side, ZERO, ONE), ZERO)
             else:
-                tie = all_of(tie, flag(y)) if op == "atan2" else tie
+                tie = all_of(tie, flag(operands[-1])) if op == "atan2" else tie
                 value -= pick(tie, pick(-side, ZERO, ONE if op == "floor" else 2 * PI_CONSTANT), ZERO)
         if value is not node:
             self._values[node] = value
@@ -125,7 +128,7 @@ class Forward:
         is_lone = node in survey.lone and node.op != "sign"  # its value at 0 is that of neither side
         if node not in survey.irregular or (is_lone and (node.op in KINKS or node in survey.located)):
             return NEVER, ZERO
-        if node.op == "chi" and is_whole_line(node.args[1]):
+        if is_unknown(node):
             return NEVER, ZERO
         tie = pick(reduce(all_of, map(self.still, survey.irregular[node])), NEVER, vanishes(test))
         if not (node in survey.two_sided or (is_lone and isinstance(survey.source[node], str))):
@@ -134,20 +137,25 @@ class Forward:
         rate = first - last if node.op == "minimum" else last - first if node.op == "maximum" else first
         if is_lone:
             return all_of(tie, vanishes(rate)), either_sign()
-        return tie, pick(vanishes(rate), either_sign(), rate)
+        # At the rate 0 the branches of a kink have the same slope.
+        return tie, rate if node.op in KINKS else pick(vanishes(rate), either_sign(), rate)
 
     def _is_still(self, node: Expr) -> Expr:
         if node.op in ("sign", *STEPS):
             return ALWAYS
-        if node.op in BRANCHING:
-            return pick(self.tests[node], *map(self.still, node.args[-2:]))
-        return reduce(all_of, map(self.still, node.args))
+        flags = [self.still(operand) for operand in node.args]
+        if node.op == "chi":
+            return pick(self.tests[node], *flags[1:])
+        if node.op in BRANCHING:  # at a tie, equal slopes do not show which branch holds beside it
+            test = _test(self.value(node))
+            return pick(test, all_of(flags[0], pick(-test, flags[1], ALWAYS)), flags[1])
+        return reduce(all_of, flags)
 
     def _note_hazards(self, node: Expr, tie: Expr) -> None:
         for flags, own in ((self._tied, tie), (self._at_pole, pole(self._on_values(node)))):
             parts = [flags.get(operand, NEVER) for operand in node.args]
-            if node.op == "chi":  # the whole line marks where an earlier derivative said nothing
-                low = ALWAYS if is_whole_line(node.args[1]) else parts[1]
+            if node.op == "chi":
+                low = ALWAYS if is_unknown(node) else parts[1]
                 parts = [parts[0], own, pick(self.tests[node], low, parts[2])]
             else:
                 parts.append(own)
@@ -160,18 +168,37 @@ class Forward:
             return None if low is None and high is None else branches(self.tests[node], low or FLAT, high or FLAT)
         if all(slope is None for slope in slopes):
             return None
-        usual = None
+        rates, usual = [None if slope is None else slope.value for slope in slopes], None
+        if node.op == "hypot" and node in self._survey.two_sided:  # from its tip it rises by the norm of the rates
+            tip = build("hypot", *map(or_zero, rates))
+            return Slope(pick(self.value(node), tip, or_zero(chain_rule(self.value(node), rates))))
         if node.op not in IRREGULAR:
-            usual = chain_rule(self.value(node), [None if slope is None else slope.value for slope in slopes])
+            usual = chain_rule(self.value(node), rates)
             if usual is None or all(slope is None or slope.is_plain for slope in slopes):
                 return None if usual is None else Slope(usual)
         terms = []
         for place, slope in enumerate(slopes):
             if slope is not None and (partial := self.partial(node, place)) is not None:
                 term = partial.times(slope)
+                if node.op == "mul" and not slope.is_plain and (slopes[1 - place] or FLAT).is_plain:
+                    term, usual = _beside_smooth_factor(term, slope, partial.value), None
                 may_be_undefined = partial.steep is not NEVER or node.op == "pow"  # a traced base may be negative
                 terms.append(term.unless(self.still(node.args[place])) if may_be_undefined else term)
         if not terms:
             return None
         total = reduce(Slope.plus, terms)
         return total if usual is None else total._replace(value=usual)
+
+
+def _test(node: Expr) -> Expr:
+    """What is 0 at the ties of a kink or a jump."""
+    op, x, y = node.op, node.args[0], node.args[-1]
+    return x - y if op == "minimum" else y - x if op == "maximum" else x - node if op in STEPS else x
+
+
+def _beside_smooth_factor(term: Slope, slope: Slope, factor: Expr) -> Slope:
+    """The term a*s' of (a*s)'. Where a is 0, the other term is the whole derivative, since s is continuous."""
+    is_zero = vanishes(factor)
+    gone = all_of(any_of(slope.doubt, slope.steep), is_zero)
+    faint, doubt = (pick(is_zero, NEVER, test) for test in (slope.faint, slope.doubt))
+    return Slope(pick(gone, ZERO, term.value), slope.steep, pick(gone, ZERO, term.weight), faint, doubt)

@@ -5,7 +5,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from ogcore.expression._expr import Expr, postorder
-from ogcore.expression.derivatives.flags import NEVER, UNIT, Slope, all_of, any_of, negated
+from ogcore.expression.derivatives.flags import NEVER, UNIT, Slope, all_of, any_of, is_unknown, negated
 from ogcore.expression.derivatives.forward import BRANCHING, Forward
 from ogcore.expression.derivatives.removable import without_removable
 from ogcore.expression.derivatives.survey import Source, Survey
@@ -26,14 +26,14 @@ def jacobian(roots: Sequence[Expr], names: Collection[str]) -> list[dict[str, Ex
     """For each root, its derivatives by the variables of these names. Those that are plainly 0 are left out."""
     roots, nodes = without_removable(roots, postorder(*roots))
     present = {node.value for node in nodes if node.op == "variable" and node.value in names}
-    survey = Survey(nodes, present)
-    if len(present) > (FEW if survey.irregular else 1):
+    survey = Survey(roots, nodes, present)
+    if len(present) > (FEW if survey.irregular or survey.harmless else 1):
         graph = _Graph(survey)
         if (orders := graph.orders(roots, len(present) * len(nodes))) is not None:
             return [graph.gradient(order) for order in orders]
     rows: list[dict[str, Expr]] = [{} for _ in roots]
     for name in present:
-        forward = Forward(survey if len(present) == 1 else Survey(nodes, [name]))
+        forward = Forward(survey if len(present) == 1 else Survey(roots, nodes, [name]))
         for row, root in zip(rows, roots, strict=True):
             if (slope := forward.slope(root)) is not None:
                 row[name] = slope.expression()
@@ -86,6 +86,9 @@ class _Graph:
                 yield Edge(source, slope, still=forward.still(node))
             return
         lost = NEVER if node in survey.straight else forward.lost(node)
+        if is_unknown(node) and node.args[2] in survey.source:
+            yield Edge(node.args[2], UNIT.doubted(any_of(forward.tests[node], lost)))
+            return
         if node.op in BRANCHING:
             test = forward.tests[node]
             for branch, unused in zip(node.args[-2:], (negated(test), test), strict=True):

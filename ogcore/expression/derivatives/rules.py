@@ -32,7 +32,7 @@ def by_usual_rules(roots: Sequence[Expr], nodes: Sequence[Expr], name: str) -> l
             found[id(node)] = ONE
         elif any(found.get(id(operand)) is not None for operand in node.args):
             found[id(node)] = chain_rule(node, [found.get(id(operand)) for operand in node.args])
-    return [_or_zero(found.get(id(root))) for root in roots]
+    return [or_zero(found.get(id(root))) for root in roots]
 
 
 def chain_rule(node: Expr, slopes: list[Expr | None]) -> Expr | None:
@@ -56,20 +56,20 @@ def chain_rule(node: Expr, slopes: list[Expr | None]) -> Expr | None:
     if op == "mul":
         return _plus(_times(y, dx), _times(x, dy))
     if op == "div":
-        return _or_zero(_minus(dx, _times(node, dy))) / y
+        return or_zero(_minus(dx, _times(node, dy))) / y
     if op == "integer_power":
         n: int = node.value
         return None if n == 0 else dx if n == 1 else _times(n * (x if n == 2 else integer_power(x, n - 1)), dx)
     if op == "pow":
         return _plus(_times(y * x ** (y - 1), dx), _times(node * build("log", x), dy))
     if op == "atan2":
-        return _or_zero(_minus(_times(y, dx), _times(x, dy))) / (x**2 + y**2)
+        return or_zero(_minus(_times(y, dx), _times(x, dy))) / (x**2 + y**2)
     if op == "chi":
-        return build("chi", x, _or_zero(slopes[1]), _or_zero(dy))
-    return build("chi", {"minimum": x - y, "maximum": y - x}[op], _or_zero(dx), _or_zero(dy))
+        return build("chi", x, or_zero(slopes[1]), or_zero(dy))
+    return build("chi", {"minimum": x - y, "maximum": y - x}[op], or_zero(dx), or_zero(dy))
 
 
-def _or_zero(slope: Expr | None) -> Expr:
+def or_zero(slope: Expr | None) -> Expr:
     return ZERO if slope is None else slope
 
 

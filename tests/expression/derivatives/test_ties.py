@@ -78,6 +78,12 @@ EXACT = {
     "test of a constant piece": (og.where(og.maximum(x, 0) > 0, 5 * x, x), 1, -1, 1),
     "norm squared": (og.sqrt(x**2 + (2 * x) ** 2) ** 2, 2, 0, 10),
     "hypot squared": (og.hypot(x, 2 * x) ** 2, 1, 0, 0),
+    "a factor that is 0 beside a root": (og.sin(x) * (1 + og.sqrt(abs(x))), 1, 0, 1),
+    "a factor that is 0 beside two roots": (x * og.sqrt(og.sqrt(x)), 1, 0, 0),
+    "a norm and abs": (og.hypot(3 * x, 4 * x) - 5 * abs(x) + x, 1, 0, 1),
+    "flat kinks": (og.maximum(x**2, 0) + og.minimum(x**3, x**2) + x, 1, 0, 1),
+    "test of a constant piece, first": (og.where(og.maximum(0, x) > 0, 5 * x, x), 1, -1, 1),
+    "interp, of a curve": (np.interp(x**3 + x, [-3, 0, 2, 3], [1, 0, 4, 6]), 1, 1, 8),
     "power": (x ** (x + 1), 1, 0, 1),
     "power of abs": (abs(x) ** 1.5, 1, 0, 0),
     "own sinc": (np.where(x == 0, 1, np.sin(x) / x), 2, 0, Fraction(-1, 3)),
@@ -105,6 +111,9 @@ ENCLOSED = {
     "two roots": (og.cbrt(x) - og.cbrt(x - x**5) + x, 1, 1),
     "a root on a cosine": (og.cos(og.sqrt(x)), 1, -0.5),
     "the domain ends": (og.maximum(x, 0) + (-x) ** 1.5, 1, 0),
+    "xlogy of a pole": (og.where(x**2 == 0, 0, x**2 * og.log(1 / x**2)), 1, 0),
+    "a flat kink in a test": (og.where(og.maximum(0, x**2) > 0, x, 0), 1, 1),
+    "a root on two paths": ((root := og.sqrt(x)) * og.exp(x) - root + x, 1, 1),
     "the cut": (x * og.atan2(-(x**2), -1) / og.pi, 1, -1),
 }
 
@@ -145,6 +154,33 @@ def test_sympy():
     assert is_tight(derivative(sp.Piecewise((1, sp.Eq(s, 0)), (sp.sin(s) / s, True)), 2, 0), Fraction(-1, 3))
     assert is_tight(derivative(sp.Piecewise((-s, s < 0), (0, sp.Eq(s, 0)), (s**2 - s, True)), 1, 0), -1)
     assert 0 in derivative(sp.Piecewise((sp.Max(s, 0), s <= 0)), 1, 0)
+
+
+def test_parts_that_are_undefined_for_other_values():
+    names = ["x", "y"]
+    assert at(og.diff(og.where(x == 0, 0, x * og.log(og.sqrt(y))), y), names, [0, -1]) == [0]
+    assert at(og.diff(og.where(x == 0, y**2, y ** (x + 2)), y), names, [0, -1]) == [-2]
+    assert 2 in at(og.diff(og.where(x <= 0, 2 * x, x + og.sqrt(y)) + abs(x) - abs(-x), x), names, [0, -1])[0]
+
+
+@pytest.mark.parametrize("few", [1, 8])
+def test_a_derivative_that_is_unknown_has_an_unknown_one(few, monkeypatch):
+    monkeypatch.setattr(reverse, "FEW", few)
+    assert 1 in at(og.diff(og.diff(og.cbrt(y**3) + x * y, y), [x, y]), ["x", "y"], [1, 0])[0]
+
+
+def test_enclosures_across_ties():
+    slope = og.diff(np.interp(x, [0, 1, 2, 3], [0, 1, 3, 4]), x)
+    assert og.Function(slope).enclose([(0, 3)]) == og.Interval(1, 2)
+    assert at(slope, ["x"], [-1]) + at(slope, ["x"], [1.5]) + at(slope, ["x"], [4]) == [0, 2, 0]
+    assert og.Function(og.diff(og.sin(x) * og.sqrt(x), x)).enclose([(0, 2)]).lo > -0.6
+
+
+def test_interp_has_the_slope_and_the_height_of_each_step():
+    knots, heights = [-2, 0, 1, 4, 5], [7, 0, 3, 12, 0]
+    slope = og.diff(np.interp(x, knots, heights) ** 2 / 2, x)
+    for point, value in {-3: 0, -1: -3.5 * 3.5, 0.5: 3 * 1.5, 1: 3 * 3, 2: 3 * 6, 4.5: -12 * 6, 6: 0}.items():
+        assert at(slope, ["x"], [point]) == [value]
 
 
 def test_a_power_of_zero():
