@@ -23,6 +23,7 @@ from ogcore.expression._expr import (
     variable,
 )
 from ogcore.expression._render import FORMER_PI, PI
+from ogcore.machine._deadline import spend
 from ogcore.values._interval_type import Interval
 
 VERSION = 2
@@ -35,6 +36,7 @@ def encode_expressions(roots: Iterable[Expr]) -> dict[str, Any]:
     row_of: dict[int, int] = {}
     leaves: dict[tuple[str, ...], int] = {}
     for node in postorder(*roots):
+        spend(1)
         if node.args:
             row_of[id(node)] = len(rows)
             rows.append([node.op, *(row_of[id(operand)] for operand in node.args)])

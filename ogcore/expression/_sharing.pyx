@@ -175,12 +175,22 @@ cdef class Survey:
         return parts
 
 
+cdef Survey survey_if_many_copies(roots):
+    if len(roots) <= LEAST_FACTOR or is_small(roots, FEWEST_COPIES):
+        return None
+    cdef Survey survey = Survey(roots)
+    return survey if survey.has_more_copies(max(FEWEST_COPIES, LEAST_FACTOR * survey.size)) else None
+
+
+def has_many_copies(roots):
+    """Whether a tape for each would take far more than the graph, even if no part can be named."""
+    return survey_if_many_copies(roots) is not None
+
+
 def shared_parts(roots):
     """The nodes that deserve a name, each after those that it holds. There are none unless copies would be many."""
-    if len(roots) <= LEAST_FACTOR or is_small(roots, FEWEST_COPIES):
-        return []
-    cdef Survey survey = Survey(roots)
-    return survey.parts() if survey.has_more_copies(max(FEWEST_COPIES, LEAST_FACTOR * survey.size)) else []
+    cdef Survey survey = survey_if_many_copies(roots)
+    return [] if survey is None else survey.parts()
 
 
 def outermost_choices(root):

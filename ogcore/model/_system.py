@@ -10,7 +10,7 @@ import numpy as np
 
 from ogcore import _stored
 from ogcore.expression._expr import Constraint, Expr
-from ogcore.expression._sharing import shared_parts
+from ogcore.expression._sharing import has_many_copies
 from ogcore.formats.domain import Domain
 from ogcore.formats.files import File
 from ogcore.formats.minibex import read_model
@@ -68,9 +68,9 @@ class System:
     def _compile_if_large(self) -> None:
         """Tapes are made on first use, which for a large system would use up a solve's time.
 
-        A solve does without them if the constraints have much in common.
+        If the constraints have much in common, a solve does without them, or else makes them by its clock.
         """
-        if len(self._written[0]) > LARGE and not shared_parts([constraint.expr for constraint in self._written[0]]):
+        if len(self._written[0]) > LARGE and not has_many_copies([each.expr for each in self._written[0]]):
             _ = self._functions
 
     def _fill(

@@ -32,6 +32,12 @@ class _Default(int):
 ONE_WORKER = _Default(1)
 
 
+class _Rest(float):
+    """What is left of a timeout, of which so many seconds are `spent`."""
+
+    spent: float
+
+
 def check_types(executor: object, progress: object, checkpoint: object) -> None:
     if hasattr(executor, "get_executor"):
         raise TypeError("executor must be a concurrent.futures.Executor: pass the client's get_executor()")
@@ -53,13 +59,17 @@ def checked_timeout(timeout: Any) -> float:
 def time_left(timeout: Any, began: float) -> float:
     """Of a timeout that counts from `began`, a time of perf_counter."""
     with default_mode():
-        return max(0.0, checked_timeout(timeout) - (perf_counter() - began))
+        spent = perf_counter() - began
+        rest = _Rest(max(0.0, checked_timeout(timeout) - spent))
+        rest.spent = spent
+        return rest
 
 
 def tracing_deadline(timeout: Any, began: float) -> Deadline:
     """It ends our own long work under a traced function, such as a product of matrices."""
     with default_mode():
-        return Deadline(began + max(checked_timeout(timeout), TIME_TO_TRACE))
+        least = TIME_TO_TRACE - (timeout.spent if isinstance(timeout, _Rest) else 0.0)
+        return Deadline(began + max(checked_timeout(timeout), least))
 
 
 def default_max_boxes(variable_count: int) -> int:

@@ -87,12 +87,16 @@ def solve(
         keeper = None
         try:  # nothing would be lost yet, so Ctrl-C breaks in
             if checkpoint is not None:
-                with tracing_deadline(limits.timeout, began):  # a digest is slow, so it is not left for the last write
+                with tracing_deadline(timeout, began):  # a digest is slow, so it is not left for the last write
                     keeper, _ = Checkpoint(checkpoint, problem), problem.digest
                 start = keeper.earlier or start
                 widths = start.problem.precision
             with Deadline(began + limits.timeout):
                 searcher = make_searcher(system, strategy, widths)
+                if executor is not None:
+                    from ogcore.search.remote import Job, Remote
+
+                    job = Job(system, strategy, widths)
         except OutOfTime:
             answer = start._replace(seconds=start.seconds + perf_counter() - began)
             answer = answer.stopped("timeout" if len(start.pending) else "complete", limits.max_solutions)
@@ -105,10 +109,8 @@ def solve(
         with guard:
             crew: Crew
             if executor is not None:
-                from ogcore.search.remote import Job, Remote
-
                 fed = None if workers is ONE_WORKER or workers == -1 else count
-                crew = Remote(executor, Job(system, strategy, widths), fed, mode)
+                crew = Remote(executor, job, fed, mode)
             elif count == 1 and not isinstance(strategy, str):
                 crew = Caller(searcher, guard, mode)
                 if keeper is not None:

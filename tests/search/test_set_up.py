@@ -3,12 +3,14 @@
 import math
 import signal
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import ogcore as og
+from ogcore.expression._digest import digests
 from ogcore.expression._equal_forms import sharpened
 from ogcore.expression.forms import logarithms
 from ogcore.machine import _deadline
@@ -129,6 +131,23 @@ def test_a_function_that_catches_the_end_of_time_is_not_traced(search, instead, 
 def test_no_checkpoint_is_written_if_time_ends_its_digest(search, make, clock, tmp_path):
     answer = search(make(), timeout=1, checkpoint=tmp_path / "search")
     assert (answer.reason, answer.nodes, clock.looks, list(tmp_path.iterdir())) == ("timeout", 0, 4, [])
+
+
+def test_the_trace_and_the_digest_share_their_time(clock, monkeypatch, tmp_path):
+    def slow(x):
+        clock.now += 0.9
+        return x**3 + x - np.roll(x, 1) / 2 - 1.5
+
+    clock.step = 0.001
+    monkeypatch.setattr("ogcore.search.problem.digests", lambda *given: setattr(clock, "step", 0.25) or digests(*given))
+    answer = og.roots(slow, [(0, 2)] * 5000, timeout=1, checkpoint=tmp_path / "search", check=False)
+    assert answer.reason == "timeout" and clock.now < 1.3
+
+
+def test_a_problem_is_packed_for_an_executor_by_the_clock(clock):
+    with ThreadPoolExecutor(1) as executor:
+        optimum = og.minimize(dense_equations(), timeout=1, executor=executor)
+    assert (optimum.reason, optimum.nodes, clock.looks) == ("timeout", 0, 4)
 
 
 def test_the_variables_are_found_whatever_the_time(clock):

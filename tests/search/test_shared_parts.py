@@ -109,6 +109,13 @@ def test_a_large_system_makes_no_copies_in_advance():
     assert "_functions" not in vars(system_of("mean", 10_001))
 
 
+def test_a_large_system_makes_no_copies_of_a_part_that_cannot_be_named(monkeypatch):
+    monkeypatch.setattr("ogcore.model._system.LARGE", 299)
+    x = og.variables("x", shape=300)
+    assert "_functions" in vars(og.System(np.where(x > 1, np.log(x), x), {"x": (0, 2)}))
+    assert "_functions" not in vars(og.System(np.where(x > 1, np.log(x).sum(), x), {"x": (0, 2)}))
+
+
 def test_few_copies_are_kept():
     x = og.variables("x", shape=100)
     assert Extension.of(system_of("mean", 100)) is None

@@ -154,7 +154,12 @@ def _optimize(
         crew: Any
         try:
             with Deadline(began + seconds):
-                minimizer: Any = Partwise(system, settings) if executor is None else None
+                if executor is None:
+                    minimizer: Any = Partwise(system, settings)
+                else:
+                    from ogcore.search.minimum.remote import MinimumJob
+
+                    job = MinimumJob(system, task)
                 for value, box in points_on_faces(system, settings, began + seconds) if account.waiting else ():
                     account.offer(value, box)
         except OutOfTime:
@@ -164,11 +169,10 @@ def _optimize(
         if executor is None:
             crew = Threads(minimizer, count, True, mode)
         else:
-            from ogcore.search.minimum.remote import MinimumJob
             from ogcore.search.remote import Remote
 
             fed = None if workers is ONE_WORKER or workers == -1 else count
-            crew = Remote(executor, MinimumJob(system, task), fed, mode)
+            crew = Remote(executor, job, fed, mode)
         guard = SignalGuard(work_to_save=checkpoint is not None)
         with guard:
             optimum, failure = _search(account, crew, left, guard, keeper, progress, maximizing)
