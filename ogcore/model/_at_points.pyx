@@ -427,7 +427,7 @@ cdef inline State operate(
             z = mul(x, y) if op == OP_MUL else sqr(x)
         else:
             x = blurred(x, error)
-            y = blurred(y, error) if op not in (OP_ODD_POWER, OP_EVEN_POWER, OP_PSI) else y
+            y = blurred(y, error) if op not in (OP_ODD_POWER, OP_EVEN_POWER, OP_PSI, OP_SINC, OP_EXPREL) else y
             z = evaluate(op, x, y)
             if is_empty(z) and is_far_outside(op, x, y, allowed):
                 return UNDEFINED

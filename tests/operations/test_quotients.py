@@ -51,6 +51,12 @@ def test_values_and_slopes(name, n):
                 assert found.lo <= true_value(name, x, order) <= found.hi, (lo, hi, order)
 
 
+def test_sinc_falls_on_both_sides_of_its_peak():
+    """The slope at the centre is 0, so the mean value form needs that of the whole interval."""
+    found = function_named("sinc")(og.Interval(-0.5, 0.5), 0)
+    assert found.lo <= true_value("sinc", 0.5, 0) and found.hi >= 1
+
+
 def test_far_arguments():
     sinc, exprel = function_named("sinc"), function_named("exprel")
     assert sinc(0, 0) == 1 == exprel(0, 0)
@@ -63,3 +69,12 @@ def test_far_arguments():
 def test_projection():
     found = project("sinc", og.Interval(0), og.Interval(1, 4), og.Interval(0))
     assert np.pi in found and found.width < 1e-12
+
+
+@pytest.mark.parametrize("name", ["sinc", "exprel"])
+def test_a_trace_that_holds_one_is_compared_with_its_function(name):
+    def two_faced(x):
+        return operation(name)(x[0], 1) if isinstance(x[0], og.Expr) else 50.0
+
+    with pytest.raises(ValueError, match="50"):
+        og.roots(two_faced, (1, 2))

@@ -114,6 +114,8 @@ ENCLOSED = {
     "xlogy of a pole": (og.where(x**2 == 0, 0, x**2 * og.log(1 / x**2)), 1, 0),
     "a flat kink in a test": (og.where(og.maximum(0, x**2) > 0, x, 0), 1, 1),
     "a root on two paths": ((root := og.sqrt(x)) * og.exp(x) - root + x, 1, 1),
+    "a product of roots": (og.sqrt(x) * og.sqrt(x + x**2), 1, 1),
+    "a factor of a root of a cube": ((1 + x) * og.cbrt(x**3), 1, 1),
     "the cut": (x * og.atan2(-(x**2), -1) / og.pi, 1, -1),
 }
 
