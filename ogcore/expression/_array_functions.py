@@ -24,6 +24,7 @@ from ogcore.expression._operands import (
     conditions,
     each,
     has_expressions,
+    has_one_dtype,
     objects,
     values,
 )
@@ -297,7 +298,7 @@ def constructed(value: Any, dtype: Any = None, *, copy: Any = None, ndmin: int =
     array = objects(value)
     if dtype is not None and np.dtype(dtype).kind in "fiu" and any(isinstance(a, Constraint) for a in array.flat):
         array = each(lambda item: item if item is None else cast(as_value(item), wanted, True), array)
-    if wanted != own or not hasattr(type(value), "holds_expressions"):
+    if wanted != own or not has_one_dtype(value):
         array = cast_all(array, wanted, own.kind != "f")
     if isinstance(value, np.ndarray) and (wanted != own or not np.may_share_memory(array, np.asarray(value))):
         array, converted = np.empty_like(np.asarray(value), object), array

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ogcore.expression import _array_functions, _ufuncs
-from ogcore.expression._dtypes import BOOL, FLOAT, INT, dtype_of
+from ogcore.expression._dtypes import BOOL, FLOAT, INT
 from ogcore.expression._expr import Expr, _Symbolic
 from ogcore.expression._matrices import matmul
 from ogcore.expression._notes import is_tracing
@@ -190,7 +190,7 @@ class ExprArray(np.ndarray):
             raise
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        dtype = dtype_of(self.flat[0]) if self.size else FLOAT
+        dtype = array_dtype(self)
         if type(value) is Expr or type(value) is float:
             value = value if dtype is FLOAT else cast(value, dtype)
         else:

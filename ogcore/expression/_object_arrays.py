@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ogcore.expression._arrays import ExprArray, array_function, array_ufunc
-from ogcore.expression._operands import has_expressions
+from ogcore.expression._operands import has_expressions, objects
+from ogcore.values._array import IntervalArray
 
 
 class ObjectArray(ExprArray):
@@ -27,12 +28,10 @@ class ObjectArray(ExprArray):
         return _natively(function, arguments, options)
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        places = index if isinstance(index, tuple) else (index,)
-        is_one = len(places) == len(self.shape) and all(isinstance(place, int | np.integer) for place in places)
-        if (is_one and isinstance(value, np.ndarray | list | tuple)) or not has_expressions([index, value]):
-            np.ndarray.__setitem__(self, index, value)
-        else:
-            super().__setitem__(index, value)
+        """Nothing is cast, so its elements need not agree."""
+        if has_expressions(index):
+            return super().__setitem__(index, value)
+        np.ndarray.__setitem__(self, index, objects(value) if isinstance(value, IntervalArray) else value)
 
     def astype(self, *arguments: Any, **options: Any) -> Any:
         if self.holds_expressions:

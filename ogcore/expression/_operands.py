@@ -131,11 +131,16 @@ def is_condition(item: object) -> bool:
     return isinstance(item, Constraint) or dtype_of(item) == BOOL
 
 
+def has_one_dtype(operand: Any) -> bool:
+    """Whether it is an array of expressions that keeps its elements in agreement."""
+    return getattr(type(operand), "holds_expressions", None) is True
+
+
 def array_dtype(operand: Any) -> DType:
     """The dtype that NumPy would find for it on floats."""
     if isinstance(operand, np.ndarray) and operand.dtype.kind != "O":
         return np.dtype(operand.dtype)
-    if hasattr(type(operand), "holds_expressions"):
+    if has_one_dtype(operand):
         return dtype_of(operand.flat[0]) if operand.size else FLOAT
     is_given = not isinstance(operand, np.ndarray)  # else an int may be the zero with which it was made
     found: set[DType] = set()

@@ -1,14 +1,14 @@
 """`copysign` and `arctan2` tell -0.0 from 0.0, which the real numbers do not.
 
-A constant has its sign. A formula that is zero only in places, as x*y is, counts as +0 there. One that may be -0.0 on a
-whole region, as 0*x is, is refused.
+A constant has its sign, and so has a multiple such as -2*x. Any other formula that is zero only in places, as x*y is,
+counts as +0 there. One that may be -0.0 on a whole region, as 0*x is, is refused.
 """
 
 import math
 from typing import NamedTuple
 
 from ogcore.expression._expr import PI_CONSTANT, Expr, build, rational, select
-from ogcore.expression._notes import NOTES, Notes
+from ogcore.expression._notes import NOTES, Notes, is_tracing
 from ogcore.expression._refusals import refusal
 
 _NEVER_NEGATIVE = ("abs", "exp", "exp2", "hypot", "sigmoid", "sign", "cos", "cosh", "acos", "erfc")
@@ -24,16 +24,19 @@ class Zeros(NamedTuple):
 
 
 def copysign(x: Expr, y: Expr) -> Expr:
-    return -abs(x) if _is_negative_zero(y, "copysign") else select(y < 0, -abs(x), abs(x))
+    if _is_negative_zero(y, "copysign"):
+        return -abs(x)
+    return select(y <= 0 if _is_negated(y) else y < 0, -abs(x), abs(x))
 
 
 def arctan2(y: Expr, x: Expr) -> Expr:
-    angle = build("atan2", y, x)
+    is_negated = not _is_negative_zero(y, "arctan2") and _is_negated(y)
+    angle = build("atan2", (y.args[0] if y.op == "neg" else -y) if is_negated else y, x)
     angle.is_numpys = True
     may_meet = (notes := NOTES.get()) is not None and _found(y, notes).zero  # on a whole region, at the origin
     if _is_negative_zero(x, "arctan2") if may_meet else _is_written_negative(x):
         angle = select(y == 0, PI_CONSTANT, angle)
-    return -angle if _is_negative_zero(y, "arctan2") else angle
+    return -angle if is_negated or _is_written_negative(y) else angle
 
 
 def _is_negative_zero(operand: Expr, name: str) -> bool:
@@ -45,6 +48,17 @@ def _is_negative_zero(operand: Expr, name: str) -> bool:
     if _found(operand, notes).negative_zero:
         raise refusal(f"np.{name} tells -0.0 from 0.0, and this operand may be either on a whole region: add 0.0 to it")
     return False
+
+
+def _is_negated(node: Expr) -> bool:
+    """Whether, in a trace, it is a negative multiple of another formula, and so -0.0 where that is 0."""
+    is_negated = False
+    while node.op in ("neg", "mul", "div") and is_tracing():
+        *others, inner = sorted(node.args, key=lambda operand: operand.known is None)
+        if (factor := rational(others[0]) if others else -1) is None:
+            break
+        node, is_negated = inner, is_negated ^ (factor < 0)
+    return is_negated
 
 
 def _found(root: Expr, notes: Notes) -> Zeros:

@@ -118,7 +118,9 @@ def test_an_array_of_objects_may_hold_anything():
     def function(x):
         shelves = np.empty(2, dtype=object)
         shelves[0], shelves[1] = [], np.array([2, 3], dtype=object) ** 70
-        shelves[0].append(x[0])
+        flags = np.empty(2, dtype=object)
+        flags[0], flags[1] = True, x[0]
+        shelves[0].append(flags[1])
         return np.array(object=shelves[0]) - float(shelves[1][0] >> 69)
 
     assert roots(function, (0, 9)) == [[2]]
@@ -348,6 +350,13 @@ def test_the_angle_of_the_origin_is_zero():
     assert 0 in og.minimize(lambda x: np.arctan2(x[1], x[0]), [(-1, 0), (0, 1)], check=False, timeout=1).minimum
     assert og.roots(lambda x: np.angle(x) + x, (-0.5, 3), check=False).hull is not None
     assert og.Function(lambda y: np.arctan2(y, -0.0)).enclose([0]) == og.pi
+
+
+@pytest.mark.parametrize("multiple", [lambda t: -t, lambda t: -2 * t, lambda t: t / -3, lambda t: -(-1 * t), np.sin])
+def test_a_negative_multiple_of_zero_is_negative(multiple):
+    for function in (lambda t: np.copysign(2, multiple(t)), lambda t: np.arctan2(multiple(t), -1)):
+        for point in np.array([-0.5, 0, 0.5]):
+            assert og.Function(function, check=False).enclose([point]).mid == pytest.approx(function(point))
 
 
 def test_the_bounds_of_a_system_do_not_decide_its_powers():
