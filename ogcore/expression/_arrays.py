@@ -67,7 +67,7 @@ def array_ufunc(self: object, ufunc: np.ufunc, method: str, *inputs: Any, **opti
         result = np.sum(np.multiply(*inputs), axis=-1)
     else:
         result = _ufuncs.run(ufunc, method, inputs, options)
-    if method != "at" and ("order" in options or _needs_model(inputs)):
+    if method != "at" and ("order" in options or _needs_model(inputs) or not are_in_rows([result])):
         others = {name: value for name, value in options.items() if name != "out"}
         if method != "reduce":
             others.pop("where", None)
@@ -101,9 +101,18 @@ def call_ours(function: Any, ours: Callable[..., Any], arguments: Sequence[Any],
     out = options.pop("out", None)
     result = ours(*arguments, **options)
     given = [*arguments, *options.values()]
-    if function not in _WITHOUT_MODEL and (function in _COUNTING or not (are_floats(given) and are_in_rows(given))):
+    is_plain = function not in _CHOOSING and function is not np.count_nonzero and len(getattr(result, "shape", ())) < 2
+    if function not in _WITHOUT_MODEL and not (is_plain and are_floats(given) and are_in_rows(given)):
         result = conformed(result, on_numbers(function, arguments, options), True)
+    if out is None and function is not np.real and (function in _CHOOSING or function in _WITHOUT_MODEL):
+        return _as_array(result)
     return _finished(result, out)
+
+
+def _as_array(result: Any) -> Any:
+    """As `adopted`, but in a trace an array of no dimensions stays one, since it can be written to."""
+    is_kept = type(result) is np.ndarray and result.dtype.kind == "O" and is_tracing()
+    return result.view(ExprArray) if is_kept else adopted(result)
 
 
 def _call_numpys(function: Any, arguments: list[Any], options: dict[str, Any]) -> Any:
@@ -115,11 +124,12 @@ def _call_numpys(function: Any, arguments: list[Any], options: dict[str, Any]) -
         np.asarray(target)[...] = cast_all(np.asarray(target), dtype)
         return None
     if (are_floats(given) and are_in_rows(given)) or "out" in options or any(map(_is_routine, given)):
-        return adopted(function._implementation(*arguments, **options))
+        return _as_array(function._implementation(*arguments, **options))
     model = on_numbers(function, arguments, options)
     if getattr(model, "dtype", None) == BOOL:
         arguments, options = [*map(_counted, arguments)], {name: _counted(value) for name, value in options.items()}
-    return adopted(conformed(function._implementation(*arguments, **options), model, False))
+    result = conformed(function._implementation(*arguments, **options), model, False)
+    return adopted(result) if isinstance(model, np.generic) else _as_array(result)
 
 
 def _is_routine(argument: Any) -> bool:
@@ -235,7 +245,7 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {**_array_functions.FUNCTIONS, np.pie
 # These see to the kind of their result themselves.
 _WITHOUT_MODEL = {np.piecewise, np.real, np.full_like, np.zeros_like, np.ones_like, np.empty_like}
 # These may give integers, whatever they are given.
-_COUNTING = {np.where, np.select, np.count_nonzero}
+_CHOOSING = {np.where, np.select}
 _STORING = {np.copyto, np.put, np.putmask, np.place, np.put_along_axis, np.fill_diagonal}
 
 # The short way for a ufunc on single values, which is most calls in a loop over the unknowns.

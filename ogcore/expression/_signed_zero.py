@@ -39,6 +39,16 @@ def arctan2(y: Expr, x: Expr) -> Expr:
     return -angle if is_negated or _is_written_negative(y) else angle
 
 
+def rest(x: Expr, y: Expr, quotient: Expr, signed: Expr) -> Expr:
+    """What a whole quotient leaves of x. On floats, even a rest of zero has the sign of `signed`."""
+    node = x - y * quotient
+    if (notes := NOTES.get()) is not None:
+        top, bottom = _found(x, notes), _found(y, notes)
+        is_flat = x is y or top.zero or (top.constant and bottom.constant)
+        notes.zeros[id(node)] = Zeros(node, is_flat, is_flat, is_flat and not _is_positive(_found(signed, notes)))
+    return node
+
+
 def _is_negative_zero(operand: Expr, name: str) -> bool:
     if _is_written_negative(operand):
         return True
@@ -64,7 +74,8 @@ def _is_negated(node: Expr) -> bool:
 def _found(root: Expr, notes: Notes) -> Zeros:
     stack = [root]
     while stack:
-        node = stack.pop()
+        if id(node := stack.pop()) in notes.zeros:
+            continue
         op, operands = notes.unfolded[id(node)][1:] if id(node) in notes.unfolded else (node.op, node.args)
         if waiting := [item for item in operands if id(item) not in notes.zeros]:
             stack += [node, *waiting]
@@ -82,7 +93,7 @@ def _zeros(node: Expr, op: str, operands: list[Zeros]) -> Zeros:
     if not operands:
         return Zeros(node, op == "constant", rational(node) == 0, _is_written_negative(node))
     first, last = operands[0], operands[-1]
-    constant = all(item.constant for item in operands)
+    constant = all(item.constant for item in operands) or (op in ("sub", "div") and first.node is last.node)
     if op in ("chi", "minimum", "maximum"):
         branches = operands[-2:]
         constant, zero = any(item.constant for item in branches), any(item.zero for item in branches)

@@ -30,7 +30,7 @@ from ogcore.expression._operands import (
     objects,
 )
 from ogcore.expression._refusals import NOT_A_NUMBER, refusal
-from ogcore.expression._signed_zero import arctan2, copysign
+from ogcore.expression._signed_zero import arctan2, copysign, rest
 from ogcore.operations._table import spelled
 from ogcore.values._numbers import COMPLEX
 
@@ -102,8 +102,8 @@ NUMPY = {
     "arctan2": Rule(arctan2),
     "trunc": Rule(truncated),
     "floor_divide": Rule(lambda x, y: build("floor", x / y)),
-    "remainder": Rule(lambda x, y: x - y * build("floor", x / y)),
-    "fmod": Rule(lambda x, y: x - y * truncated(x / y)),
+    "remainder": Rule(lambda x, y: rest(x, y, build("floor", x / y), y)),
+    "fmod": Rule(lambda x, y: rest(x, y, truncated(x / y), x)),
     "equal": Rule(operator.eq),
     "not_equal": Rule(lambda x, y: ~(x == y)),
     "less_equal": Rule(operator.le),

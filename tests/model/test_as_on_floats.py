@@ -230,6 +230,14 @@ def writes_through_a_view(x):
     return y
 
 
+def writes_to_a_single_value(x):
+    chosen, copied = np.where(x[0] > 0, x[1], 0), np.copy(x[2])
+    before = [chosen, copied]
+    chosen += 1
+    copied *= 2
+    return before
+
+
 def as_matrix(x):
     return np.matrix(M) + np.diag(x[:2])
 
@@ -272,6 +280,9 @@ def as_matrix(x):
         lambda x: np.where(x.reshape(2, 2).T > 0, x.reshape(2, 2).T, 0).flatten("A"),
         lambda x: np.array(np.clip(x.reshape(2, 2, order="F"), -1, 1)).ravel("K"),
         writes_through_a_view,
+        writes_to_a_single_value,
+        lambda x: np.diff(x.reshape(2, 2), prepend=1).ravel("K"),
+        lambda x: np.cumsum(x.reshape(2, 2), axis=0).ravel("K"),
         lambda x: np.linalg.inv(as_matrix(x)) * M,
         lambda x: np.linalg.solve(M, as_matrix(x)) * M,
         lambda x: np.clip(as_matrix(x), 0, 4) * M,
@@ -414,6 +425,7 @@ def frame_sum(x, **options):
         (lambda x: np.arctan2(np.where(x > 1, -0.0, 1), -1), "-0.0"),
         (lambda x: np.arctan2(-np.zeros_like(x), x), "-0.0"),
         (lambda x: np.copysign(1, np.ceil(x)), "-0.0"),
+        (lambda x: np.arctan2((x > 1) % -x, -1), "-0.0"),
         (lambda x: frame_sum(x, numeric_only=True), "numeric_only"),
     ],
 )

@@ -77,7 +77,7 @@ def near(t):
         lambda: og.roots(og.Function(lambda t: near(t) - 0.123), (-2, 2)),
         lambda: og.minimize(lambda x: (near(x[0]) - 0.123) ** 2, (-2, 2)),
         lambda: og.maximize(og.System([], {"t": (-2, 2)}, objective=lambda t: -((near(t) - 0.123) ** 2))),
-        lambda: og.Function(lambda t: (near(t) - 0.123) ** 2).compile([]).range([(-2, 2)]),
+        lambda: og.Function(lambda t: (near(t) - 0.123) ** 2).range([(-2, 2)]),
     ],
 )
 def test_again_at_the_points_of_an_answer(search):

@@ -29,7 +29,7 @@ BINARY = (
     "copysign floor_divide remainder fmod less less_equal greater greater_equal equal not_equal logical_and logical_or "
     "logical_xor"
 )
-SPECIAL = "erf erfc ndtr gamma gammaln expit logit log_expit exp10 exprel entr softmax softplus logsumexp"
+SPECIAL = "erf erfc ndtr gamma gammaln expit logit log_expit exp10 exprel softmax softplus logsumexp"
 REDUCTIONS = "sum prod mean average var std min max ptp median sort cumsum cumprod any all count_nonzero"
 FOLDED = "add multiply maximum minimum hypot logaddexp subtract logical_or logical_xor"
 CONSTANTS = [
@@ -59,7 +59,9 @@ KINDS = {
         pair.format(op) for op in ["+", "-", "*", "/", "**", "%", "//"] for pair in ("$a {} $b", "$a {} $z", "$z {} $a")
     ],
     "special": [f"special.{name}($a)" for name in SPECIAL.split() if hasattr(scipy.special, name)]
-    + ["special.xlogy($a, $b)", "special.xlog1py($a, $b)", "norm.cdf($a)", "norm.sf($a, 1, 2)", "norm.pdf($z, $a)"],
+    + ["special.entr(abs($a))"]  # below 0 it is -inf, and raises no flag
+    + ["special.xlogy($a, $b)", "special.xlog1py($a, $b)"]
+    + ["norm.cdf($a)", "norm.sf($a, 1, 2)", "norm.pdf($z, $a)"],
     "masks": """
         $a > $z; $a <= $b; $a < 0; $a >= 0.5; $a == $z; $a != $b; $m & $n; $m | $n; $m ^ $n; ~$m; $m * $n; $m + $n
         $m * $a; $m * $z; $m + $z; $z - $m; $m == $n; np.logical_not($a); $m.astype(float); $m.astype(int); $m @ $n
@@ -152,7 +154,7 @@ NAMES = {
     "WIDE": SQUARE[:2],
     "SPARSE": scipy.sparse.csr_array(SQUARE),
     "MATRIX": np.array([[1.0, 2], [-3, 1]]).view(np.matrix),
-    "FUNCTION": lambda p, q: getattr(value := _FUNCTION(1.0 * p, 1.0 * q), "mid", value),
+    "FUNCTION": lambda p, q: np.positive(getattr(value := _FUNCTION(1.0 * p, 1.0 * q), "mid", value)),
 }
 FITS = {
     **dict.fromkeys("abc", lambda value: True),
@@ -234,9 +236,10 @@ def compare(seed, counts: Counter):
             continue
         found = traced.enclose(point, "natural")
         assert found.shape == expected.shape, f"seed {seed}:\n{text}"
-        error = _tolerance(text, point) * (1 + abs(expected).max())
+        rounding = _rounding(text, point)
+        error = max(1e-9, 30 * rounding) * (1 + abs(expected).max())
         is_right = (found.lo - error <= expected) & (expected <= found.hi + error)
-        if not is_right.all() and not _is_at_a_jump(function, point, expected, error):
+        if not is_right.all() and not _is_at_a_jump(function, point, expected, error, max(1e-13, 30 * rounding)):
             wrong = np.flatnonzero(~is_right)
             raise AssertionError(f"seed {seed}, at {point!r}, {wrong}: {expected[wrong]}, {found[wrong]}\n{text}")
         counts["values"] += len(expected)
@@ -261,18 +264,18 @@ def _numbers(function, point):
     return flat if np.isfinite(flat).all() else None
 
 
-def _tolerance(text, point):
+def _rounding(text, point):
     """NumPy makes floats of 32 bits from masks and narrow integers."""
     names = {**NAMES, "x": point.copy()}
     with np.errstate(all="ignore"):
         exec("\n".join(line.strip() for line in text.splitlines()[1:-1]), names)
     dtypes = [np.asarray(value).dtype for name, value in names.items() if re.fullmatch(r"y\d+", name)]
-    return max([1e-9, *(30 * np.finfo(dtype).eps for dtype in dtypes if dtype.kind == "f")])
+    return max(float(np.finfo(dtype).eps) for dtype in dtypes if dtype.kind == "f")
 
 
-def _is_at_a_jump(function, point, expected, error):
+def _is_at_a_jump(function, point, expected, error, reach):
     """Whether the floats themselves change that much within a few roundings of the point."""
     nearby = (
-        _numbers(function, point + nudge) for nudge in np.random.default_rng(0).uniform(-1e-13, 1e-13, (32, COUNT))
+        _numbers(function, point + nudge) for nudge in np.random.default_rng(0).uniform(-reach, reach, (32, COUNT))
     )
     return any(found is None or (abs(found - expected) > error).any() for found in nearby)
