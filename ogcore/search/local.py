@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from contextlib import ExitStack
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue, SimpleQueue
 from time import perf_counter
 from typing import TYPE_CHECKING
 
@@ -37,7 +37,8 @@ class Threads(Crew):
         self._members: list[tuple[threading.Thread, Searcher]] = []
         self._busy = 0
         self._units: SimpleQueue[Unit | None] = SimpleQueue()
-        self._reports: SimpleQueue[tuple[Unit, Outcome | BaseException]] = SimpleQueue()
+        # A SimpleQueue would wait without end if a signal's handler returned after the timeout.
+        self._reports: Queue[tuple[Unit, Outcome | BaseException]] = Queue()
 
     def budget(self, elapsed: float, scarce: bool) -> float:
         if self._workers == 1:

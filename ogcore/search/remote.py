@@ -11,7 +11,7 @@ import warnings
 from concurrent.futures import CancelledError, Executor, Future
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
@@ -118,7 +118,7 @@ class Remote(Crew):
         self._patience = FIRST_PATIENCE
         self._seconds = SHORTEST
         self._errands: dict[Unit, Errand] = {}
-        self._ended: SimpleQueue[tuple[Unit, Future[Any]]] = SimpleQueue()
+        self._ended: Queue[tuple[Unit, Future[Any]]] = Queue()  # no SimpleQueue, as in Threads
         self._needless: list[Future[Any]] = []  # attempts that another has overtaken
         self._next_review = 0.0
         self._round_trip = 0.0  # of the latest unit to come back

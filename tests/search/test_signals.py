@@ -69,9 +69,16 @@ def test_ctrl_c_with_an_executor():
         assert_covers(interrupted(comb(ENDLESS), executor=pool), COMB_ROOTS)
 
 
+def slow_handler(number, frame):
+    time.sleep(0.1)  # past the end of the coordinator's wait
+    raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize("handler", [signal.default_int_handler, slow_handler])
 @pytest.mark.parametrize("workers", [1, 2])
-def test_ctrl_c_cuts_a_long_node_short(workers):
+def test_ctrl_c_cuts_a_long_node_short(workers, handler):
     """Shaving within shaving within shaving makes the first node last for ages."""
+    signal.signal(signal.SIGINT, handler)
     names = [f"x{i}" for i in range(60)]
     total = " + ".join(f"sin(9*{name})" for name in names)
     system = og.System([f"{total} = {name}" for name in names], dict.fromkeys(names, (-1, 1)))
