@@ -18,7 +18,7 @@ SPECIAL = {
     *(f"__{name}__" for name in ("neg", "pos", "abs", "invert", "floor", "ceil", "call", "len", "iter", "contains")),
     *(f"__{name}__" for name in ("getitem", "setitem", "array", "array_ufunc", "array_function")),
 }
-BOOKKEEPING = {f"ogcore.Expr.{slot}" for slot in ("array_shape", "is_total", "origin")}
+BOOKKEEPING = {f"ogcore.Expr.{slot}" for slot in ("array_shape", "is_total", "is_numpys", "origin")}
 
 Surface = dict[str, str]  # each name's parameters in brackets, or "" if it has none that can be read
 
