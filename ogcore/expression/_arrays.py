@@ -123,7 +123,9 @@ def _call_numpys(function: Any, arguments: list[Any], options: dict[str, Any]) -
         function._implementation(*arguments, **options)
         np.asarray(target)[...] = cast_all(np.asarray(target), dtype)
         return None
-    if (are_floats(given) and are_in_rows(given)) or "out" in options or any(map(_is_routine, given)):
+    is_single = all(isinstance(item, _Symbolic) for item in arguments[:1])  # floats may then give no array
+    is_plain = are_floats(given) and are_in_rows(given) and not is_single
+    if is_plain or "out" in options or any(map(_is_routine, given)):
         return _as_array(function._implementation(*arguments, **options))
     model = on_numbers(function, arguments, options)
     if getattr(model, "dtype", None) == BOOL:

@@ -232,7 +232,9 @@ def writes_through_a_view(x):
 
 def writes_to_a_single_value(x):
     chosen, copied = np.where(x[0] > 0, x[1], 0), np.copy(x[2])
-    before = [chosen, copied]
+    squeezed = np.squeeze(x[3])
+    before = [chosen, copied, squeezed]
+    squeezed -= 1
     chosen += 1
     copied *= 2
     return before
