@@ -8,10 +8,10 @@ from collections.abc import Collection, Mapping, Sequence
 from ogcore.expression._expr import Expr, as_expr, build, postorder, rebuild, select
 from ogcore.expression._graph import constant_value
 from ogcore.expression._operands import ONE, ZERO
+from ogcore.operations._table import STEPS
 from ogcore.values._interval_type import Interval
 
 ENTIRE, UNDEFINED = Interval("[entire]"), as_expr(Interval.empty())
-STEPS = ("chi", "floor", "ceil", "sign")
 
 
 def on_numpys_domains(

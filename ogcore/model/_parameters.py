@@ -14,14 +14,12 @@ from ogcore.formats.formula import Formulas
 from ogcore.formats.source import nearest
 from ogcore.model._function import Function, functions_of, rebound
 from ogcore.model._sources import is_from_sympy, name_of, resolve
+from ogcore.operations._table import STEPS
 from ogcore.values._array import IntervalArray
 from ogcore.values._boxes import as_interval
 from ogcore.values._elements import Shape, element_names, sides_in
 from ogcore.values._ends import placed
 from ogcore.values._interval_type import Interval
-
-# With a parameter in its test, each of these is decided by the exact value where an enclosure might leave it open.
-STEPS = ("sign", "floor", "ceil", "chi")
 
 
 class Value(NamedTuple):
@@ -106,7 +104,8 @@ class Template:
     def plan(self) -> tuple[list[Expr], list[int]]:
         """The nodes that depend on a parameter, operands first; and the roots whose tapes depend on its exact value.
 
-        An exponent is such a place: x^p allows a negative x if p is an integer.
+        An exponent is such a place: x^p allows a negative x if p is an integer. So is the test of a step, which the
+        exact value decides where an enclosure might leave it open.
         """
         dependent: dict[int, Expr] = {}
         varying: set[int] = set()

@@ -121,6 +121,8 @@ _ROWS = [
 OPERATIONS = {row.name: row for row in _ROWS}
 # Text and SymPy give these two or more operands, which are taken from the left.
 CHAINED = frozenset(["minimum", "maximum"])
+# These jump, by their first operand.
+STEPS = ("sign", "floor", "ceil", "chi")
 
 
 def spelled(way: Spelling) -> dict[str, Operation]:

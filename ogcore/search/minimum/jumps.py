@@ -14,9 +14,9 @@ from ogcore.expression._expr import Expr, as_expr, build, postorder, rational, r
 from ogcore.formats.domain import Domain
 from ogcore.machine._deadline import spend
 from ogcore.model._function import Function
+from ogcore.operations._table import STEPS
 from ogcore.values._interval_type import Interval
 
-STEPS = ("sign", "floor", "ceil", "chi")
 REACH = 2**-30  # of the size of a bound. Further in, enclosures tell the sides of a jump apart.
 MOST_WORK = 3000  # nodes of the steps' operands, counted for each bound at which they are examined
 
