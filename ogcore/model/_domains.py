@@ -23,7 +23,7 @@ def on_numpys_domains(
     """
     new: dict[int, Expr] = {}
     varying: set[int] = set()
-    enclosures = _Enclosures(sides)
+    enclosures = _Enclosures(sides, bool(parameters))
     for node in postorder(*roots):
         keys = [*map(id, node.args)]
         if not varying.isdisjoint(keys) or node.op in STEPS or (node.op == "variable" and node.value not in parameters):
@@ -60,8 +60,8 @@ def _fraction(x: Expr) -> Expr:
 class _Enclosures:
     """Natural enclosures of nodes, each found once."""
 
-    def __init__(self, sides: Mapping[str, Interval]) -> None:
-        self._sides = sides
+    def __init__(self, sides: Mapping[str, Interval], has_parameters: bool) -> None:
+        self._sides, self._has_parameters = sides, has_parameters
         self._found: dict[int, tuple[Expr, Expr]] = {}  # a node, and its enclosure as a constant
 
     def of(self, root: Expr) -> Interval:
@@ -78,5 +78,7 @@ class _Enclosures:
     def _enclosure(self, node: Expr) -> Interval:
         if node.op == "variable":
             return self._sides.get(node.value, ENTIRE)
+        if node.op == "pow" and self._has_parameters:  # it may fold to an integer power, of either sign
+            return ENTIRE
         operands = tuple(self._found[id(operand)][1] for operand in node.args)
         return constant_value(Expr(node.op, operands, node.value))[0]

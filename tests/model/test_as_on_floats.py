@@ -452,3 +452,8 @@ def test_expressions_may_be_the_keys_of_a_cache():
 
 def test_a_frame_sums_as_on_floats():
     assert_as_on_floats(frame_sum, 2)
+
+
+def test_a_base_may_be_negative_once_its_parameter_is_put_in():
+    system = og.System(lambda x, n, p: (x**p) ** n, {"x": (-2, 2), "n": (1, 3)}, parameters={"p": 3}, check=False)
+    assert -8 in system.functions[0].enclose([-2, 1])
